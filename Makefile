@@ -1,0 +1,30 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: install reproduce quick test lint
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+reproduce: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+
+quick: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES) --configfile config/quick.yaml $(ARGS)
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+# The checkout is the package, so mypy must see it through a link that has the package's name.
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .venv/typecheck && ln -sfn "$(CURDIR)" .venv/typecheck/genemech
+	cd .venv/typecheck && ../bin/mypy --config-file genemech/pyproject.toml --package genemech

@@ -1,0 +1,1 @@
+"""The `genemech` command, one thin file per subcommand."""

@@ -1,0 +1,1 @@
+"""The cohort type, expression preprocessing and file readers."""

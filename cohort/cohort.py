@@ -1,0 +1,147 @@
+"""The cohort: everything that a method may see."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .arrays import Bools, Floats, Ints
+from .errors import InputError
+
+MISSING = -1
+"""The dosage that stands for a genotype that was not called."""
+
+Input = Literal["variants", "harmfulness", "expression", "network"]
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Cases and controls with their variants, expression and a gene network.
+
+    Attributes:
+        samples: `sample` (text), `status` (1 case, 0 control), then any other columns. Two
+            optional columns have a fixed meaning: `sequenced` is 0 for a person with no exome,
+            and `mutation_count` is a tumour's number of somatic mutations.
+        variants: `variant`, `gene` and `harmfulness` (in [0, 1], NaN where unknown). A variant
+            in two genes has two rows.
+        genotypes: int8 dosages (1, 2 or `MISSING`), rows of `variants` by rows of `samples`.
+        expression: genes by the samples that have expression, on the scale given; NaN where
+            a value is missing.
+        network: `gene_a` and `gene_b`, each undirected edge once, with no self-loops.
+        gene_priors: positive relative prior weights by gene; a gene not listed has weight 1.
+        covariates: the columns of `samples` that methods should adjust for.
+    """
+
+    samples: pd.DataFrame
+    variants: pd.DataFrame | None = None
+    genotypes: sparse.csr_array | None = None
+    expression: pd.DataFrame | None = None
+    network: pd.DataFrame | None = None
+    gene_priors: pd.Series | None = None
+    covariates: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.variants is None and self.expression is None:
+            raise InputError("a cohort needs variants or expression, and this one has neither")
+        expected = None if self.variants is None else (len(self.variants), len(self.samples))
+        found = None if self.genotypes is None else self.genotypes.shape
+        if found != expected:
+            raise InputError(f"genotypes have shape {found}; variants by samples is {expected}")
+        available = [name for name in self.samples if name not in ("sample", "status")]
+        for name in self.covariates:
+            if name not in available:
+                choices = ", ".join(available) or "none"
+                raise InputError(f"no covariate {name!r} among the samples' columns ({choices})")
+
+    @cached_property
+    def genes(self) -> pd.Index:
+        """The genes that have variants or expression, sorted."""
+        names = [] if self.variants is None else [pd.Index(self.variants["gene"].unique())]
+        names += [] if self.expression is None else [self.expression.index]
+        return names[0].append(names[1:]).unique().sort_values().rename("gene")
+
+    @cached_property
+    def is_case(self) -> Bools:
+        """Whether each sample is a case."""
+        return np.asarray(self.samples["status"] == 1)
+
+    @cached_property
+    def sequenced(self) -> Bools:
+        """Whether each sample has genotypes."""
+        if self.variants is not None and "sequenced" in self.samples:
+            return np.asarray(self.samples["sequenced"] != 0)
+        return np.full(len(self.samples), self.variants is not None)
+
+    @cached_property
+    def variant_genes(self) -> Ints:
+        """Each variant's position in `genes`."""
+        return self.gene_positions([] if self.variants is None else self.variants["gene"])
+
+    @cached_property
+    def expression_samples(self) -> Ints:
+        """Each expression column's row in `samples`."""
+        columns = [] if self.expression is None else self.expression.columns
+        return np.asarray(pd.Index(self.samples["sample"]).get_indexer(columns))
+
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        """The network among `genes`, as a symmetric matrix of ones."""
+        size = len(self.genes)
+        if self.network is None:
+            return sparse.csr_array((size, size))
+        a, b = (self.gene_positions(self.network[end]) for end in ("gene_a", "gene_b"))
+        known = (a >= 0) & (b >= 0) & (a != b)
+        ends = np.concatenate([a[known], b[known]]), np.concatenate([b[known], a[known]])
+        matrix = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
+        matrix.data[:] = 1
+        return matrix
+
+    def gene_positions(self, names: pd.Series | pd.Index | list[str]) -> Ints:
+        """The position of each name in `genes`, or -1."""
+        codes, distinct = pd.factorize(pd.Index(names))
+        return np.asarray(self.genes.get_indexer(distinct)[codes])
+
+    def covariate_matrix(self) -> Floats:
+        """Samples by standardised covariate columns, without an intercept.
+
+        Text becomes indicator columns, a missing number takes the mean, and constant columns
+        are left out.
+        """
+        if not self.covariates:
+            return np.empty((len(self.samples), 0))
+        table = pd.get_dummies(self.samples[list(self.covariates)], drop_first=True, dtype=float)
+        table = table.loc[:, table.nunique() > 1].astype(float)
+        return np.asarray(((table - table.mean()) / table.std(ddof=0)).fillna(0.0))
+
+    def with_covariates(self, *names: str) -> Self:
+        """The same cohort, adjusted for these columns of `samples`."""
+        return replace(self, covariates=names)
+
+    def without(self, *inputs: Input) -> Self:
+        """The same cohort with some kinds of data withheld."""
+        variants = None if "variants" in inputs else self.variants
+        if variants is not None and "harmfulness" in inputs:
+            variants = variants.assign(harmfulness=np.nan)
+        return replace(
+            self,
+            variants=variants,
+            genotypes=None if variants is None else self.genotypes,
+            expression=None if "expression" in inputs else self.expression,
+            network=None if "network" in inputs else self.network,
+        )
+
+    def take(self, rows: Ints) -> Self:
+        """The cohort of these rows of `samples`, in this order."""
+        samples = self.samples.iloc[rows].reset_index(drop=True)
+        expression = self.expression
+        if expression is not None:
+            expression = expression[samples["sample"][samples["sample"].isin(expression.columns)]]
+        genotypes = None if self.genotypes is None else self.genotypes[:, rows].sorted_indices()
+        return replace(self, samples=samples, genotypes=genotypes, expression=expression)
+
+    def with_status(self, is_case: Bools) -> Self:
+        """The same people under other labels."""
+        return replace(self, samples=self.samples.assign(status=is_case.astype(np.int8)))

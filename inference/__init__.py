@@ -1,0 +1,1 @@
+"""The factor-graph models and the engine that fits them."""

@@ -1,0 +1,1 @@
+"""The compared methods, one to a file."""

@@ -1,0 +1,1 @@
+"""Simulated populations, diseases and cohorts."""
