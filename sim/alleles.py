@@ -1,0 +1,53 @@
+"""Who carries the copies of each allele."""
+
+import numpy as np
+from scipy import sparse
+
+from ..cohort.arrays import Floats, Ints
+from ..cohort.compiled import kernel
+
+FIXATION_INDEX = 0.1
+"""F_ST of the second ancestry: about that between continents."""
+
+
+def scatter(
+    counts: Ints, people: int, rng: np.random.Generator, *, ploidy: int = 2
+) -> sparse.csr_array:
+    """Rows by people: each row's `counts` copies, on distinct chromosomes chosen at random."""
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    chromosomes = _distinct_draws(starts, ploidy * people, rng.random(starts[-1]))
+    copies = np.ones(starts[-1], dtype=np.int8)
+    matrix = sparse.csr_array((copies, chromosomes // ploidy, starts), (len(counts), people))
+    matrix.sum_duplicates()
+    return matrix
+
+
+def sample_counts(counts: Ints, population: int, people: int, rng: np.random.Generator) -> Ints:
+    """How many copies of each allele a random sample of `people` holds."""
+    # A rare allele's copies enter the sample all but independently, which is quicker to draw.
+    sampled = rng.binomial(counts, people / population)
+    common = (counts > 0.001 * population) | (sampled > people)
+    sampled[common] = rng.hypergeometric(
+        counts[common], 2 * population - counts[common], 2 * people
+    )
+    return sampled
+
+
+def drifted_counts(counts: Ints, population: int, people: int, rng: np.random.Generator) -> Ints:
+    """Copies in a sample from a related population, by the Balding-Nichols model."""
+    frequency = counts / (2 * population)
+    scale = (1 - FIXATION_INDEX) / FIXATION_INDEX
+    return rng.binomial(2 * people, rng.beta(scale * frequency, scale * (1 - frequency)))
+
+
+@kernel
+def _distinct_draws(starts: Ints, size: int, uniforms: Floats) -> Ints:
+    """For each row, a partial Fisher-Yates shuffle of range(size)."""
+    deck = np.arange(size)
+    drawn = np.empty(starts[-1], dtype=np.int64)
+    for row in range(len(starts) - 1):
+        for turn in range(starts[row + 1] - starts[row]):
+            pick = turn + int(uniforms[starts[row] + turn] * (size - turn))
+            deck[turn], deck[pick] = deck[pick], deck[turn]
+            drawn[starts[row] + turn] = deck[turn]
+    return drawn

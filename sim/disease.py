@@ -1,0 +1,50 @@
+"""The causal genes, and who in the population has the disease."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..cohort.arrays import Ints
+from ..cohort.errors import InputError
+from .design import PREVALENCE, Design
+
+
+def choose_causal_genes(
+    adjacency: sparse.csr_array, design: Design, rng: np.random.Generator
+) -> Ints:
+    """Grow a module from a random gene by adding a random neighbour of a random member."""
+    genes, wanted = adjacency.shape[0], design.causal_genes
+    if wanted > genes:
+        raise InputError(f"causal_genes is {wanted}, but the reference has {genes} genes")
+    if design.scattered or wanted == 0:
+        return np.sort(rng.choice(genes, wanted, replace=False))
+    _, component = connected_components(adjacency, directed=False)
+    roomy = np.flatnonzero(np.bincount(component)[component] >= wanted)
+    if len(roomy) == 0:
+        raise InputError(f"causal_genes is {wanted}, but no part of the network is that large")
+    members = [int(rng.choice(roomy))]
+    while len(members) < wanted:
+        member = members[rng.integers(len(members))]
+        start, stop = adjacency.indptr[member : member + 2]
+        neighbour = int(adjacency.indices[rng.integers(start, stop)])
+        if neighbour not in members:
+            members.append(neighbour)
+    return np.sort(members)
+
+
+def recruit(load: Ints, design: Design, rng: np.random.Generator) -> Ints:
+    """The people of the study, cases first. Those with the highest load are affected."""
+    affected = round(PREVALENCE * len(load))
+    explained = design.explained_cases
+    if explained > affected or design.people - explained > len(load) - affected:
+        raise InputError(
+            f"cases and controls are {design.cases} and {design.control_count}, but the "
+            f"population has {affected} affected people among {len(load)}"
+        )
+    ranked = np.argpartition(-(load + rng.random(len(load))), affected)
+    # The mask makes the draw independent of how the partition happens to be ordered.
+    is_affected = np.zeros(len(load), dtype=bool)
+    is_affected[ranked[:affected]] = True
+    patients = rng.choice(np.flatnonzero(is_affected), explained, replace=False)
+    others = rng.choice(np.flatnonzero(~is_affected), design.people - explained, replace=False)
+    return np.concatenate([patients, others])

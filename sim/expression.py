@@ -1,0 +1,62 @@
+"""Expression levels: a resampled healthy background, with perturbations on top."""
+
+import numpy as np
+from scipy import sparse
+
+from ..cohort.arrays import Bools, Floats
+
+NOISE = 0.5
+"""Noise added to a resampled value, in units of the gene's σ."""
+
+PERTURBATION_RANGE = (2.0, 4.0)
+DOWNSTREAM_SHIFT = 1.0
+ANCESTRY_SHIFT_SD = 0.5
+_GENES_PER_BLOCK = 512
+
+
+def simulate_expression(
+    healthy: Floats,
+    perturbed: sparse.csr_array,
+    group_shifts: list[tuple[Floats, Bools]],
+    rng: np.random.Generator,
+) -> Floats:
+    """Log2 levels, genes by people, rounded to three decimals.
+
+    Args:
+        healthy: the background, genes by healthy people.
+        perturbed: genes by people; a marked cell moves by 2σ to 4σ, with one sign per gene.
+        group_shifts: pairs of a shift per gene, in σ, and the people who get it.
+    """
+    genes, people = perturbed.shape
+    mean = healthy.mean(axis=1, keepdims=True)
+    spread = healthy.std(axis=1, ddof=1, keepdims=True)
+    centred = healthy - mean
+    standard = (centred / np.maximum(centred.std(axis=1, keepdims=True), 1e-12)).astype(np.float32)
+
+    levels = np.empty((genes, people), dtype=np.float32)
+    for start in range(0, genes, _GENES_PER_BLOCK):
+        block = slice(start, start + _GENES_PER_BLOCK)
+        levels[block] = _resample(standard[block], people, rng)
+    rows, columns = perturbed.nonzero()
+    signs = rng.choice([-1, 1], genes)
+    levels[rows, columns] += signs[rows] * rng.uniform(*PERTURBATION_RANGE, len(rows))
+    for shift, members in group_shifts:
+        levels[:, members] += shift[:, None].astype(np.float32)
+    levels *= spread.astype(np.float32)
+    levels += mean.astype(np.float32)
+    return np.round(levels, 3, out=levels)
+
+
+def downstream_shifts(genes: int, share: float, rng: np.random.Generator) -> Floats:
+    """A shift of ±1σ for a random share of the genes: consequences of disease, not causes."""
+    chosen = rng.permutation(genes) < round(share * genes)
+    return np.asarray(chosen * rng.choice([-DOWNSTREAM_SHIFT, DOWNSTREAM_SHIFT], genes))
+
+
+def _resample(standard: Floats, people: int, rng: np.random.Generator) -> Floats:
+    """Draws with replacement from each row, with noise, scaled back to unit variance."""
+    shape = (len(standard), people)
+    donors = rng.integers(standard.shape[1], size=shape, dtype=np.int32)
+    noise = NOISE * rng.standard_normal(shape, dtype=np.float32)
+    drawn = np.take_along_axis(standard, donors, axis=1) + noise
+    return np.asarray(drawn / np.float32(np.hypot(1, NOISE)))
