@@ -1,3 +1,42 @@
-"""Find disease genes from exome variants, gene expression and a protein network."""
+"""Find disease genes from exome variants, gene expression and a protein network.
+
+The names in `__all__` are the public API. Each is imported on first use, so that a workflow job
+pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .cohort.cohort import Cohort
+    from .cohort.errors import InputError
+    from .cohort.load import load_cohort
+    from .inference.fit import fit
+    from .inference.result import Fit
+    from .methods.interface import method
+    from .sim.simulate import simulate
+    from .sim.simulation import Simulation
 
 __version__ = "0.1.0"
+__all__ = ["Cohort", "Fit", "InputError", "Simulation", "fit", "load_cohort", "method", "simulate"]
+
+_HOMES = {
+    "Cohort": ".cohort.cohort",
+    "Fit": ".inference.result",
+    "InputError": ".cohort.errors",
+    "Simulation": ".sim.simulation",
+    "fit": ".inference.fit",
+    "load_cohort": ".cohort.load",
+    "method": ".methods.interface",
+    "simulate": ".sim.simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -3,3 +3,10 @@
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the file, the place and the cause."""
+
+
+def require(options: object, rules: dict[str, tuple[bool, str]]) -> None:
+    """Refuse the first attribute of `options` whose rule, given as (holds, in words), is broken."""
+    for name, (holds, rule) in rules.items():
+        if not holds:
+            raise InputError(f"{name} must be {rule}, not {getattr(options, name)!r}")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..cohort.errors import InputError
+from ..cohort.errors import require
 
 PREVALENCE = 3_000 / 900_000
 """The share of the population that is affected, as in the paper."""
@@ -53,9 +53,7 @@ class Design:
             "unexplained_share": (0 <= self.unexplained_share <= 1, "between 0 and 1"),
             "shifted_share": (0 <= self.shifted_share <= 1, "between 0 and 1"),
         }
-        for name, (holds, rule) in rules.items():
-            if not holds:
-                raise InputError(f"{name} must be {rule}, not {getattr(self, name)!r}")
+        require(self, rules)
 
     @property
     def control_count(self) -> int:

@@ -1,0 +1,59 @@
+"""What a fit refuses, and what it warns of."""
+
+import numpy as np
+
+from ..cohort.cohort import Cohort
+from ..cohort.errors import InputError
+from .outliers import FEWEST_GENES_TO_NORMALISE
+from .schedule import Solution
+from .settings import Settings
+
+FEW_PEOPLE = 20
+
+
+def check(cohort: Cohort, settings: Settings) -> None:
+    """Refuse a cohort that cannot be fitted."""
+    cases, people = int(cohort.is_case.sum()), len(cohort.is_case)
+    if cases in (0, people):
+        raise InputError(
+            f"a fit needs cases and controls, and {cases} of {people} people are cases"
+        )
+    if len(cohort.genes) == 0:
+        raise InputError("the cohort has no gene with variants or expression")
+    priors = cohort.gene_priors
+    if priors is not None and not priors.between(0, np.inf, inclusive="neither").all():
+        raise InputError("gene priors must be positive, finite numbers")
+    if settings.batch is None:
+        return
+    if settings.batch not in cohort.samples or settings.batch in ("sample", "status"):
+        raise InputError(f"no batch column {settings.batch!r} among the samples' covariates")
+    if cohort.samples[settings.batch].iloc[cohort.expression_samples].isna().any():
+        raise InputError(
+            f"the batch column {settings.batch!r} is empty for someone with expression"
+        )
+
+
+def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[str, ...]:
+    """Warnings in plain words."""
+    cases, controls = int(cohort.is_case.sum()), int((~cohort.is_case).sum())
+    published = settings.model == "paper"
+    expressed = None if cohort.expression is None else len(cohort.expression)
+    candidates = {
+        f"The fit did not converge in {len(solution.trace)} sweeps: posteriors were still moving "
+        f"by {solution.trace[-1]:.2g}. Treat them as rough, or allow more sweeps.": (
+            not solution.converged
+        ),
+        "The paper model cannot adjust for covariates, and ignored them.": (
+            published and bool(cohort.covariates)
+        ),
+        f"The paper model assumes equal groups, and these are {cases} cases and {controls} "
+        "controls. Expect false calls; the calibrated model has no such limit.": (
+            published and max(cases, controls) > 1.25 * min(cases, controls)
+        ),
+        f"With {cases} cases and {controls} controls there is little to learn from.": (
+            min(cases, controls) < FEW_PEOPLE
+        ),
+        f"Expression of only {expressed} genes was not quantile-normalised: that would erase its "
+        "outliers.": expressed is not None and expressed < FEWEST_GENES_TO_NORMALISE,
+    }
+    return tuple(text for text, applies in candidates.items() if applies)

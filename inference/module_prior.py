@@ -1,0 +1,153 @@
+"""The calibrated prior on H: causal genes arise alone, or next to another causal gene.
+
+Every causal gene is a root, or the child of one causal neighbour. A gene of degree n has odds
+cohesion / n of making each neighbour its child, so it has about `cohesion` children whatever
+its degree. At a cohesion of 0 the network plays no part. The cohesion is learned, and the
+expected number of roots is a variable of the graph with a wide prior, which includes zero.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit, logit
+
+from ..cohort.arrays import Floats, Ints
+from ..cohort.compiled import kernel
+from .graph import reverse_edges
+from .shared import pool
+
+LARGEST_PRIOR = 0.2
+"""The network alone never takes a gene's prior above this."""
+
+ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
+CHANCE_OF_NO_GENES = 0.5
+LOG_ROOTS_SD = 2.0
+
+# The prior on cohesion weighs as much as this many genes.
+PRIOR_COHESION = 0.7
+PRIOR_COHESION_GENES = 3.0
+LARGEST_COHESION = 1.0
+
+
+class ModulePrior:
+    """Messages on the network's edges, and the two quantities that are learned."""
+
+    def __init__(self, adjacency: sparse.csr_array, expected_genes: float, weights: Floats) -> None:
+        genes = len(weights)
+        self._start = adjacency.indptr.astype(np.int64)
+        self._reverse = reverse_edges(adjacency)
+        self._reach = 1 / np.maximum(np.diff(self._start), 1)
+        self._neighbour_reach = self._reach[adjacency.indices]
+        self._edges = np.zeros((adjacency.nnz, 2))
+        self._log_weights = np.log(weights / weights.mean())
+        self.cohesion = PRIOR_COHESION if adjacency.nnz else 0.0
+        self._root_choices = ROOT_COUNTS[max(genes / 4, 1) > ROOT_COUNTS] / genes
+        self._root_log_prior = _root_log_prior(
+            self._root_choices * genes, expected_genes * (1 - self.cohesion)
+        )
+        self._root_odds = np.full(genes, np.exp(self._root_log_prior) @ self._root_choices)
+        self._log_odds = self._posterior = np.zeros(genes)
+
+    def update(self, evidence: Floats, step: float) -> Floats:
+        """Each gene's prior log odds, given the other genes' log evidence."""
+        as_parent, as_child, surplus = pass_messages(
+            self._start,
+            self._reverse,
+            self.cohesion * self._reach,
+            self.cohesion * self._neighbour_reach,
+            self._root_odds,
+            evidence + self._log_weights,
+            self._edges,
+            step,
+        )
+        log_odds = self._log_weights + as_parent + np.log(self._root_odds + as_child)
+        self._posterior = expit(log_odds + evidence)
+        self._learn_roots(evidence + self._log_weights + as_parent, as_child, step)
+        if len(self._edges):
+            self._learn_cohesion(surplus, step)
+        self._log_odds = np.minimum(log_odds, logit(LARGEST_PRIOR))
+        return self._log_odds
+
+    def network_share(self) -> Floats:
+        """The latest prior log odds, less those of an average gene with the same weight."""
+        if not len(self._edges):
+            return np.zeros(len(self._log_odds))
+        share = self._log_odds - self._log_weights
+        return np.asarray(share - logit(expit(share).mean()))
+
+    def summary(self) -> dict[str, float]:
+        """The learned cohesion."""
+        return {"network_cohesion": self.cohesion}
+
+    def _learn_roots(self, log_ratio: Floats, as_child: Floats, step: float) -> None:
+        choices = self._root_choices
+        per_root = 1 / (np.exp(-np.clip(log_ratio, -300, 300)) + as_child)
+        log_prior = self._root_log_prior - len(per_root) * np.log1p(choices)
+        _, cavities = pool(1 + np.outer(per_root, choices), log_prior)
+        self._root_odds += step * (np.maximum(cavities @ choices, 1e-12) - self._root_odds)
+
+    def _learn_cohesion(self, surplus: float, step: float) -> None:
+        """A Newton step. Only genes that are fairly sure to be causal carry information."""
+        slope = surplus + PRIOR_COHESION_GENES * (PRIOR_COHESION - self.cohesion)
+        curvature = 2 * self._posterior @ self._posterior + PRIOR_COHESION_GENES
+        change = np.clip(step * slope / curvature, -0.2, 0.2)
+        self.cohesion = float(np.clip(self.cohesion + change, 0.01, LARGEST_COHESION))
+
+
+def _root_log_prior(counts: Floats, expected: float) -> Floats:
+    density = np.exp(-(np.log(counts[1:] / expected) ** 2) / (2 * LOG_ROOTS_SD**2))
+    density *= (1 - CHANCE_OF_NO_GENES) / density.sum()
+    return np.log(np.concatenate([[CHANCE_OF_NO_GENES], density]))
+
+
+@kernel
+def pass_messages(
+    start: Ints,
+    reverse: Ints,
+    child_odds: Floats,
+    parent_odds: Floats,
+    root_odds: Floats,
+    evidence: Floats,
+    edges: Floats,
+    step: float,
+) -> tuple[Floats, Floats, float]:
+    """One pass of belief propagation, which is exact when the network is a forest.
+
+    Args:
+        start: offsets of each gene's edges.
+        reverse: by edge, its reverse.
+        child_odds: by gene, its odds of making a given neighbour its child.
+        parent_odds: by edge, the neighbour's `child_odds`.
+        root_odds: by gene.
+        evidence: by gene, the log likelihood ratio.
+        edges: by edge, the neighbour's odds of being this gene's child, and its chance of being
+            causal without this gene. Updated in place.
+        step: the share of each message's change that is taken.
+
+    Returns:
+        By gene, its log weight as a parent and its odds as a child; and the expected number of
+        children less the number that `child_odds` predicts, which is zero at the best cohesion.
+    """
+    as_parent, as_child, surplus = np.empty(len(evidence)), np.empty(len(evidence)), 0.0
+    for gene in range(len(evidence)):
+        degree, odds = start[gene + 1] - start[gene], child_odds[gene]
+        log_weight, product, parents = -degree * np.log1p(odds), 1.0, 0.0
+        for edge in range(start[gene], start[gene + 1]):
+            product *= 1 + edges[edge, 0]
+            if product > 1e100:
+                log_weight, product = log_weight + np.log(product), 1.0
+            parents += parent_odds[edge] * edges[edge, 1] / (1 + edges[edge, 0])
+        # A gene's own parent is not among the neighbours that it failed to make its child.
+        parents *= 1 + odds
+        as_parent[gene], as_child[gene] = log_weight + np.log(product), parents
+        against = np.exp(-min(max(evidence[gene] + as_parent[gene], -300.0), 300.0))
+        whole = against + root_odds[gene] + parents
+        tries = degree * (root_odds[gene] + parents) - parents
+        surplus += (parents - tries * odds / (1 + odds)) / whole
+        for edge in range(start[gene], start[gene + 1]):
+            adopt, child = parent_odds[edge] * (1 + odds), 1 + edges[edge, 0]
+            causal = root_odds[gene] + max(parents - adopt * edges[edge, 1] / child, 0.0)
+            scale = 1 / (against * child + causal)
+            back = reverse[edge]
+            edges[back, 0] += step * (adopt * scale - edges[back, 0])
+            edges[back, 1] += step * (causal * scale - edges[back, 1])
+    return as_parent, as_child, surplus

@@ -1,0 +1,77 @@
+"""The factors of the model as published. docs/model.md derives them."""
+
+import numpy as np
+from scipy import sparse
+
+from ..cohort.arrays import Bools, Floats
+from .carriers import Carriers
+from .factors import Activation, Channel, Model
+from .graph import Graph, build_graph
+from .links import PaperLink
+from .outliers import Outliers
+from .paper_prior import PaperPrior
+
+EXTREME_FROM = 3.0
+UNKNOWN_HARMFULNESS = 0.5
+
+# The paper gives loss of function 0.99. A score of 0 or 1 would be a prior that no data can move.
+HARMFULNESS_RANGE = (0.01, 0.99)
+
+# Rows: very low, low, high, very high e. Columns: S as none, very low, low, high, very high.
+_ABERRANT = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 1, 1]], float)
+_MEAN_A = np.array([0.75, 0.5, 0.5, 0.75])
+
+
+def paper_model(
+    carriers: Carriers,
+    outliers: Outliers,
+    is_case: Bools,
+    adjacency: sparse.csr_array,
+    *,
+    expected_genes: float,
+    gene_weights: Floats,
+    complexities: tuple[int, ...],
+) -> Model:
+    """The published factor graph for one cohort."""
+    graph = build_graph(carriers.genes, carriers.dosages, outliers.z)
+    activation = Activation(
+        variant=np.array([0, 0.5, 1]),
+        variant_with_outlier=np.array([0.0, 1, 1]),
+        outlier=_MEAN_A,
+        strengths=np.ones(1),
+        strength_log_weights=np.zeros((len(carriers.genes), 1)),
+        outlier_weights=np.ones(graph.genes),
+    )
+    return Model(
+        graph,
+        _variant_channel(graph, carriers.harmfulness),
+        _outlier_channel(graph),
+        activation,
+        PaperLink(is_case, complexities),
+        PaperPrior(adjacency, expected_genes, gene_weights),
+    )
+
+
+def _variant_channel(graph: Graph, harmfulness: Floats) -> Channel:
+    """X: independent, each with its harmfulness as prior."""
+    prior = np.clip(np.nan_to_num(harmfulness, nan=UNKNOWN_HARMFULNESS), *HARMFULNESS_RANGE)
+    return Channel(
+        classes=np.arange(len(prior), dtype=np.int32),
+        functional=prior[:, None].copy(),
+        weights=np.ones((graph.genes, 1)),
+        log_scale=np.zeros(graph.genes),
+        regimes=np.ones((1, 1)),
+    )
+
+
+def _outlier_channel(graph: Graph) -> Channel:
+    """S: five equally likely states, each naming the levels that are aberrant."""
+    z = graph.cell_z
+    classes = (z > -EXTREME_FROM).astype(np.int32) + (z > 0) + (z >= EXTREME_FROM)
+    return Channel(
+        classes=classes,
+        functional=_ABERRANT,
+        weights=np.full((graph.genes, 5), 1 / 5),
+        log_scale=np.zeros(graph.genes),
+        regimes=np.ones((1, 1)),
+    )

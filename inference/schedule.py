@@ -1,0 +1,91 @@
+"""The order of updates: initialise, sweep, check.
+
+A sweep updates the slow messages inside genes once, then the fast ones among G, H and the
+phenotype several times. Between sweeps over all genes come sweeps over the few that have a real
+chance of being causal. Only a sweep over all genes can declare convergence.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ..cohort.blocks import SERIAL, Workers
+from .beliefs import Beliefs, Focus
+from .factors import Model
+from .settings import Settings
+
+FOCUS_ABOVE = 0.005
+FOCUSED_SWEEPS = 12
+PRIOR_WARM_UP = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """How messages are passed.
+
+    Attributes:
+        damping: the paper's α, the share of a message's change that is taken.
+        fast_steps: updates of the fast messages in each sweep.
+        tolerance: converged when a sweep over all genes moves no posterior of H by more than
+            this, allowing for damping.
+        max_sweeps: give up after this many sweeps.
+    """
+
+    damping: float
+    fast_steps: int
+    tolerance: float
+    max_sweeps: int = Settings.max_sweeps
+
+
+SCHEDULES = {
+    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.005),
+    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.005),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The final messages, and the largest change of a posterior in each sweep."""
+
+    beliefs: Beliefs
+    trace: tuple[float, ...]
+    converged: bool
+
+
+def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Solution:
+    """Run loopy belief propagation until it converges or runs out of sweeps."""
+    beliefs = _initialise(model, schedule, workers)
+    trace: list[float] = []
+    while len(trace) < schedule.max_sweeps:
+        focus = beliefs.focus_on(expit(beliefs.log_odds) > FOCUS_ABOVE)
+        for _ in range(min(FOCUSED_SWEEPS, schedule.max_sweeps - len(trace) - 1)):
+            trace.append(_sweep(beliefs, focus, schedule))
+            if trace[-1] < schedule.tolerance:
+                break
+        trace.append(_sweep(beliefs, beliefs.everything, schedule))
+        if trace[-1] < schedule.tolerance:
+            return Solution(beliefs, tuple(trace), converged=True)
+    return Solution(beliefs, tuple(trace), converged=False)
+
+
+def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
+    """One undamped pass down the graph, as if φ4 were its gain alone."""
+    beliefs = Beliefs(model, workers)
+    beliefs.update_inside_genes(beliefs.everything, 1.0)
+    beliefs.update_evidence(beliefs.everything)
+    for _ in range(PRIOR_WARM_UP):
+        beliefs.update_prior(schedule.damping)
+    beliefs.update_people(beliefs.everything, 1.0)
+    return beliefs
+
+
+def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
+    before = expit(beliefs.log_odds)
+    beliefs.update_inside_genes(focus, schedule.damping)
+    for _ in range(schedule.fast_steps):
+        beliefs.update_evidence(focus)
+        beliefs.update_prior(schedule.damping)
+        beliefs.update_people(focus, schedule.damping)
+    taken = 1 - (1 - schedule.damping) ** schedule.fast_steps
+    return float(np.abs(expit(beliefs.log_odds) - before).max() / taken)

@@ -1,0 +1,47 @@
+"""The choices of a fit, and their defaults."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal
+
+from ..cohort.errors import require
+
+MODELS = ("calibrated", "paper")
+LARGEST_COMPLEXITY = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `fit`, which describes them."""
+
+    model: Literal["calibrated", "paper"] = "calibrated"
+    expected_genes: float = 20.0
+    complexity: int | Literal["uniform"] = 1
+    batch: str | None = None
+    max_sweeps: int = 300
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        complexities = (*range(1, LARGEST_COMPLEXITY + 1), "uniform")
+        rules = {
+            "model": (self.model in MODELS, " or ".join(MODELS)),
+            "expected_genes": (0.5 <= self.expected_genes <= 5000, "from 0.5 to 5000"),
+            "complexity": (
+                self.complexity in (complexities if self.model == "paper" else (1,)),
+                f"1 to {LARGEST_COMPLEXITY} or uniform, and is for the paper model only",
+            ),
+            "max_sweeps": (_is_count(self.max_sweeps), "a whole number from 1 up"),
+            "threads": (_is_count(self.threads), "a whole number from 1 up"),
+        }
+        require(self, rules)
+
+    @property
+    def complexities(self) -> tuple[int, ...]:
+        """The values that C may take."""
+        if self.complexity == "uniform":
+            return tuple(range(1, LARGEST_COMPLEXITY + 1))
+        return (int(self.complexity),)
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, Integral) and int(value) >= 1

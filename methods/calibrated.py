@@ -1,0 +1,21 @@
+"""The calibrated factor-graph model."""
+
+import pandas as pd
+
+from ..cohort.cohort import Cohort
+from ..inference.fit import fit
+from ..inference.settings import Settings
+from ._fits import scores
+from .interface import method
+
+
+@method(
+    label="Calibrated model",
+    inputs=(),
+    optional=("variants", "harmfulness", "expression", "network"),
+    adjusts=True,
+    citation="genemech, after Mezlini, Fuligni, Shlien and Goldenberg (2015)",
+)
+def calibrated(cohort: Cohort, *, expected_genes: float = Settings.expected_genes) -> pd.DataFrame:
+    """The posterior log odds that a gene is causal."""
+    return scores(fit(cohort, model="calibrated", expected_genes=expected_genes))
