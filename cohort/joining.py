@@ -1,0 +1,192 @@
+"""Joins what the readers returned, and records how far the inputs agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .arrays import Bools
+from .calls import Calls
+from .cohort import MISSING, Cohort
+from .errors import InputError
+from .reconciliation import Account, Reconciliation, counted, some
+
+_VARIANT_ROLES = ("vcf", "maf", "plink", "variants")
+_LOW_OVERLAP = 0.2
+_SIGNIFICANT = 3.29
+"""The normal deviate of a two-sided p of 0.001."""
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """The data of the sample sheet's people."""
+
+    calls: Calls | None
+    expression: pd.DataFrame | None
+    network: pd.DataFrame | None
+    gene_priors: pd.Series | None
+
+
+def join(
+    samples: pd.DataFrame, parts: Parts, covariates: tuple[str, ...], record: Reconciliation
+) -> Cohort:
+    """The cohort of the people who have variants or expression."""
+    accounts = {account.role: account for account in record.inputs}
+    accounts |= {"variants": accounts[role] for role in _VARIANT_ROLES if role in accounts}
+    calls = parts.calls
+    cohort = Cohort(
+        samples if calls is None else _with_coverage(samples, calls),
+        None if calls is None else calls.variants,
+        None if calls is None else calls.genotypes,
+        parts.expression,
+        parts.network,
+        parts.gene_priors,
+        covariates,
+    )
+    cohort = _people_with_data(cohort, accounts)
+    _reconcile_genes(cohort, accounts)
+    if cohort.variants is not None:
+        _check_missingness(cohort, accounts["variants"])
+    if cohort.expression is not None:
+        _describe_expression(cohort.expression, accounts["expression"])
+    record.cohort = {
+        "cases": int(cohort.is_case.sum()),
+        "controls": int(np.sum(~cohort.is_case)),
+        "genes": len(cohort.genes),
+        "variants": accounts["variants"].used["variants"] if calls else 0,
+        "edges": 0 if cohort.network is None else accounts["network"].used["edges"],
+    }
+    return cohort
+
+
+def _with_coverage(samples: pd.DataFrame, calls: Calls) -> pd.DataFrame:
+    if not calls.sequenced.all() or "sequenced" in samples:
+        samples = samples.assign(sequenced=calls.sequenced.astype(np.int64))
+    if calls.mutation_count is not None:
+        samples = samples.assign(mutation_count=calls.mutation_count)
+    return samples
+
+
+def _people_with_data(cohort: Cohort, accounts: dict[str, Account]) -> Cohort:
+    ids, sheet = cohort.samples["sample"], accounts["samples"]
+    has = {"variants": cohort.sequenced} if cohort.variants is not None else {}
+    if cohort.expression is not None:
+        has["expression"] = np.asarray(ids.isin(cohort.expression.columns))
+    kept = np.any(list(has.values()), axis=0)
+    sheet.drop("people", f"no {' and no '.join(has)}", ids[~kept])
+    sheet.used["people"] = int(kept.sum())
+    if lacking := _lacking_class(cohort.is_case[kept]):
+        names = " or ".join(accounts[kind].name for kind in has)
+        absent = ids[cohort.is_case == (lacking == "cases")]
+        raise InputError(f"{sheet.name}: none of its {lacking} ({some(absent)}) is in {names}")
+    for kind, present in has.items():
+        sheet.keep_unmatched("people", f"no {kind}", ids[kept & ~present])
+        if lacking := _lacking_class(cohort.is_case[present]):
+            accounts[kind].warnings.append(f"covers no {lacking}, so the groups cannot be compared")
+    if np.mean(kept) < 0.5:
+        sheet.warnings.append(f"only {kept.sum():,} of its {len(kept):,} people have any data")
+    return cohort if kept.all() else cohort.take(np.flatnonzero(kept))
+
+
+def _lacking_class(is_case: Bools) -> str | None:
+    return "cases" if not is_case.any() else "controls" if is_case.all() else None
+
+
+def _reconcile_genes(cohort: Cohort, accounts: dict[str, Account]) -> None:
+    measured = {}
+    if cohort.variants is not None:
+        account = accounts["variants"]
+        measured["variants"] = pd.Index(cohort.variants["gene"].unique())
+        account.found["genes"] = account.used["genes"] = len(measured["variants"])
+        account.used["variants"] = cohort.variants["variant"].nunique()
+    if cohort.expression is not None:
+        measured["expression"] = cohort.expression.index
+    if len(measured) == 2:
+        one, other = ((accounts[kind].name, genes) for kind, genes in measured.items())
+        _check_overlap(accounts["expression"], other[1], *one)
+        for kind, lacking in ("variants", "expression"), ("expression", "variants"):
+            alone = measured[kind].difference(measured[lacking])
+            accounts[kind].keep_unmatched("genes", f"no {lacking}", alone)
+    data = " and ".join(accounts[kind].name for kind in measured)
+    if cohort.network is not None:
+        account = accounts["network"]
+        nodes = pd.Index(pd.concat([cohort.network["gene_a"], cohort.network["gene_b"]]).unique())
+        _restrict(account, nodes, data, cohort.genes)
+        outside = len(cohort.network) - int(cohort.adjacency.nnz) // 2
+        account.drop("edges", "an end has neither variants nor expression", outside)
+        account.used["edges"] -= outside
+        account.keep_unmatched("genes", "not in the network", cohort.genes.difference(nodes))
+    if cohort.gene_priors is not None:
+        _restrict(accounts["gene_priors"], cohort.gene_priors.index, data, cohort.genes)
+
+
+def _restrict(account: Account, listed: pd.Index, data: str, genes: pd.Index) -> None:
+    _check_overlap(account, listed, data, genes)
+    unknown = listed.difference(genes)
+    account.found["genes"], account.used["genes"] = len(listed), len(listed) - len(unknown)
+    account.drop("genes", "neither variants nor expression", unknown)
+
+
+def _check_overlap(account: Account, own: pd.Index, name: str, other: pd.Index) -> None:
+    shared, possible = len(own.intersection(other)), min(len(own), len(other))
+    if possible and not shared:
+        raise InputError(
+            f"{account.name}: none of its {counted(len(own), 'genes')} ({some(own[:3])}) is among "
+            f"the {len(other):,} of {name} ({some(other[:3])}); if they are named differently, "
+            "give an alias table (--aliases) or, for probes, a platform file (--platform)"
+        )
+    if shared < _LOW_OVERLAP * possible:
+        account.warnings.append(
+            f"shares only {counted(shared, 'genes')} with {name}; check that both name genes alike"
+        )
+
+
+def _check_missingness(cohort: Cohort, account: Account) -> None:
+    """Compare the groups' rates of missing calls, overall and at each variant."""
+    assert cohort.variants is not None
+    missing = cohort.genotypes == MISSING
+    groups = [cohort.sequenced & (cohort.is_case == status) for status in (True, False)]
+    if not missing.nnz or not all(group.any() for group in groups):
+        return
+    per_person = np.bincount(missing.indices, minlength=len(cohort.samples)) / missing.shape[0]
+    rates = [per_person[group] for group in groups]
+    shares = f"{rates[0].mean():.2%} of calls in cases and {rates[1].mean():.2%} in controls"
+    account.notes.append(f"missing: {shares}; a missing call counts as carrying nothing")
+    difference = abs(rates[0].mean() - rates[1].mean())
+    if difference > _SIGNIFICANT * np.sqrt(sum(rate.var() / len(rate) for rate in rates)):
+        account.warnings.append(
+            f"missingness differs by status ({shares}), which can look like association"
+        )
+    elif len(uneven := cohort.variants["variant"][_uneven(missing, groups)].unique()):
+        account.warnings.append(
+            f"missingness differs by status at {counted(len(uneven), 'variants')} "
+            f"({some(uneven)}), which can look like association"
+        )
+
+
+def _uneven(missing: sparse.csr_array, groups: list[Bools]) -> Bools:
+    """Variants at which Fisher's test of missing calls by status survives Bonferroni."""
+    from scipy.stats import hypergeom
+
+    in_cases, in_all = missing @ groups[0].astype(np.int32), np.diff(missing.indptr)
+    tables, which = np.unique([in_cases, in_all], axis=1, return_inverse=True)
+    shape = np.sum(groups), np.sum(groups[0]), tables[1]
+    tails = np.minimum(hypergeom.cdf(tables[0], *shape), hypergeom.sf(tables[0] - 1, *shape))
+    return np.asarray(2 * tails[which] < 0.01 / np.count_nonzero(in_all))
+
+
+def _describe_expression(expression: pd.DataFrame, account: Account) -> None:
+    from .preprocess import is_linear
+
+    values = expression.to_numpy()
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    scale = "linear, and is logged before use" if is_linear(highest) else "logarithmic"
+    account.notes.append(
+        f"values run from {lowest.min():g} to {highest.max():g}: the scale is {scale}"
+    )
+    if empty := int(np.isnan(values).sum()):
+        account.notes.append(f"{counted(empty, 'values')} missing, which are never outliers")
+    account.keep_unmatched(
+        "genes", "the same level in everyone", expression.index[lowest == highest]
+    )

@@ -1,0 +1,28 @@
+"""Progress of long steps: shown on a terminal, absent from a log."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def step(description: str, *, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """Show a step while it runs. Yields a function to call with the amount just done."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(description, total=total)
+        done = 0
+
+        def advance(amount: int) -> None:
+            nonlocal done
+            done += amount
+            progress.update(task, completed=done, description=f"{description} ({done:,})")
+
+        yield advance

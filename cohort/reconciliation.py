@@ -1,0 +1,132 @@
+"""What each input held, what was used, and what was dropped and why."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+NAMES_SHOWN = 5
+NAMES_STORED = 1000
+
+
+def some(names: Iterable[object], limit: int = NAMES_SHOWN, *, total: int = 0) -> str:
+    """The first few names, on one line, for a message."""
+    listed = [" ".join(str(name).split()) for name in names]
+    shown = ", ".join(name if len(name) <= 60 else name[:57] + "..." for name in listed[:limit])
+    rest = max(total, len(listed)) - limit
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
+def counted(count: int, unit: str) -> str:
+    """`3 genes` or `1 gene`, from the plural."""
+    if count == 1:
+        unit = "person" if unit == "people" else unit.removesuffix("s")
+    return f"{count:,} {unit}"
+
+
+@dataclass(frozen=True)
+class Group:
+    """People, genes, variants, edges or rows that met one fate. `names` holds up to 1,000."""
+
+    unit: str
+    reason: str
+    count: int
+    names: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        names = f" ({some(self.names, total=self.count)})" if self.names else ""
+        return f"{counted(self.count, self.unit)}: {self.reason}{names}"
+
+
+@dataclass
+class Account:
+    """The reconciliation of one input, which its reader fills in.
+
+    Attributes:
+        role: what the input was given as, such as `samples` or `vcf`.
+        path: the file, or None for a DataFrame.
+        found: counts in the input, by unit (`people`, `genes`, `variants`, `edges`, `rows`).
+        used: counts that reached the cohort, by the same units.
+        dropped: what was left out.
+        unmatched: what was kept although another input lacks it.
+        notes: what was detected, and the rules applied.
+        warnings: what may make the results wrong.
+    """
+
+    role: str = ""
+    path: str | None = None
+    found: dict[str, int] = field(default_factory=dict)
+    used: dict[str, int] = field(default_factory=dict)
+    dropped: list[Group] = field(default_factory=list)
+    unmatched: list[Group] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        """What messages call the input."""
+        return self.path or f"the {self.role or 'given'} table"
+
+    def drop(self, unit: str, reason: str, which: int | Iterable[object]) -> None:
+        """Record what was left out, by count or by name. Nothing is recorded for none."""
+        self.dropped += _groups(unit, reason, which)
+
+    def keep_unmatched(self, unit: str, reason: str, which: Iterable[object]) -> None:
+        """Record what is used although another input lacks it."""
+        self.unmatched += _groups(unit, reason, which)
+
+    def __str__(self) -> str:
+        counts = [
+            counted(count, unit) + (f" ({self.used[unit]:,} used)" if unit in self.used else "")
+            for unit, count in self.found.items()
+        ]
+        lines = [", ".join(counts)] if counts else []
+        lines += self.notes
+        lines += [f"dropped {group}" for group in self.dropped]
+        lines += [f"kept {group}" for group in self.unmatched]
+        return "\n  ".join([f"{self.role}: {self.path or 'a DataFrame'}", *lines])
+
+
+@dataclass
+class Reconciliation:
+    """How the inputs became one cohort. `str()` prints it and `to_dict()` suits JSON.
+
+    Attributes:
+        inputs: one account for each file or DataFrame.
+        cohort: counts of `cases`, `controls`, `genes`, `variants` and `edges` in the result.
+        provenance: what a cohort folder says of its origin.
+    """
+
+    inputs: list[Account] = field(default_factory=list)
+    cohort: dict[str, int] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    def open(self, role: str, source: object) -> Account:
+        """Start the account of a path or a DataFrame."""
+        path = None if hasattr(source, "columns") else str(source)
+        self.inputs.append(Account(role, path))
+        return self.inputs[-1]
+
+    @property
+    def paths(self) -> list[str]:
+        """Every file that was read."""
+        return list(dict.fromkeys(account.path for account in self.inputs if account.path))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every input's warnings, each led by the input's role."""
+        return [f"{account.role}: {text}" for account in self.inputs for text in account.warnings]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same facts as plain containers."""
+        return {**asdict(self), "warnings": self.warnings}
+
+    def __str__(self) -> str:
+        total = ", ".join(counted(count, unit) for unit, count in self.cohort.items())
+        warnings = [f"warning: {text}" for text in self.warnings]
+        return "\n".join([*map(str, self.inputs), f"cohort: {total}", *warnings])
+
+
+def _groups(unit: str, reason: str, which: int | Iterable[object]) -> list[Group]:
+    names = [] if isinstance(which, int) else list(which)
+    count = which if isinstance(which, int) else len(names)
+    return [Group(unit, reason, count, tuple(map(str, names[:NAMES_STORED])))] if count else []

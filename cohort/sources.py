@@ -1,0 +1,155 @@
+"""The description of a cohort's inputs and of how to read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any, Literal, Self, get_args
+
+import pandas as pd
+
+from .errors import InputError
+from .table import FilePath, Source
+
+AbsentRule = Literal["unsequenced", "unmutated"]
+
+FOLDER_TABLES = ("samples", "variants", "genotypes", "expression", "network", "gene_priors")
+_GENOTYPES = ("vcf", "maf", "plink", "genotypes")
+_TABLES = (*FOLDER_TABLES, "maf", "annotation", "platform", "string_names", "aliases")
+_NEEDS = {
+    "variants": ("genotypes",),
+    "genotypes": ("variants",),
+    "plink": ("annotation",),
+    "annotation": ("vcf", "plink"),
+    "platform": ("expression",),
+    "string_names": ("network",),
+    "harmfulness": _GENOTYPES,
+    "max_frequency": _GENOTYPES,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Where a cohort comes from. Each table is a path or a DataFrame.
+
+    Attributes:
+        folder: a cohort folder. A table that is also given below replaces the folder's.
+        samples: the sample sheet. With `plink`, the `.fam` file serves if there is none.
+        vcf: the path of a VCF or BCF file.
+        maf: somatic mutations in Mutation Annotation Format.
+        plink: the prefix of `.bed`, `.bim` and `.fam` files.
+        variants: a cohort folder's table of `variant`, `gene` and `harmfulness`.
+        genotypes: a cohort folder's table of `variant`, `sample` and `dosage`.
+        annotation: genes and consequences for `plink`, or for `vcf` in place of its own.
+        expression: genes by samples, or samples by genes.
+        platform: the GEO platform file that names the genes of `expression`'s probes.
+        network: edges between genes.
+        string_names: STRING's `protein.info` table.
+        aliases: old and new gene names.
+        gene_priors: `gene` and a positive `weight`.
+        id_column: the sample sheet's column of IDs, if it is not a usual name or the first.
+        status_column: its column of labels, if it is not a usual name.
+        case: the label of cases. With `control` too, people with other labels are dropped.
+        control: the label of controls.
+        covariates: the sheet's columns to adjust for.
+        harmfulness: `polyphen`, `revel`, `alphamissense`, `cadd`, `none`, or the name of any
+            field of scores in [0, 1]. By default, the first of those four that is there.
+        max_frequency: keep variants whose minor allele frequency among the analysed people is
+            at most this. By default there is no ceiling.
+        maf_absent: whether a listed patient with no row in the MAF is `unsequenced`, or was
+            sequenced and is `unmutated`.
+    """
+
+    folder: FilePath | None = None
+    samples: Source | None = None
+    vcf: FilePath | None = None
+    maf: Source | None = None
+    plink: FilePath | None = None
+    variants: Source | None = None
+    genotypes: Source | None = None
+    annotation: Source | None = None
+    expression: Source | None = None
+    platform: Source | None = None
+    network: Source | None = None
+    string_names: Source | None = None
+    aliases: Source | None = None
+    gene_priors: Source | None = None
+    id_column: str | None = None
+    status_column: str | None = None
+    case: str | None = None
+    control: str | None = None
+    covariates: Sequence[str] = ()
+    harmfulness: str | None = None
+    max_frequency: float | None = None
+    maf_absent: AbsentRule = "unsequenced"
+
+    def __post_init__(self) -> None:
+        named = self.covariates.split(",") if isinstance(self.covariates, str) else self.covariates
+        names = dict.fromkeys(name.strip() for name in named if name.strip())
+        object.__setattr__(self, "covariates", tuple(names))
+        for name in self._given("folder", "vcf", "plink", *_TABLES):
+            kinds = (str, PathLike, pd.DataFrame) if name in _TABLES else (str, PathLike)
+            if not isinstance(value := getattr(self, name), kinds):
+                wanted = "a path or a DataFrame" if name in _TABLES else "a path"
+                raise InputError(f"{name} must be {wanted}, not a {type(value).__name__}")
+        if len(given := self._given(*_GENOTYPES)) > 1:
+            raise InputError(f"give one source of genotypes, not {' and '.join(given)}")
+        if self.max_frequency is not None and not 0 < self.max_frequency <= 1:
+            raise InputError(f"max_frequency must be above 0 and at most 1: {self.max_frequency}")
+        if self.maf_absent not in get_args(AbsentRule):
+            raise InputError(f"maf_absent must be unsequenced or unmutated: {self.maf_absent!r}")
+
+    def resolved(self) -> Self:
+        """These sources with the folder's tables filled in, checked to be enough for a cohort."""
+        found = {} if self.folder is None else _folder_tables(Path(self.folder))
+        if self._given("vcf", "maf", "plink"):
+            found = {k: path for k, path in found.items() if k not in ("variants", "genotypes")}
+        if self.plink is not None:
+            found.setdefault("samples", plink_file(self.plink, "fam"))
+        absent: dict[str, Any] = {k: path for k, path in found.items() if not self._given(k)}
+        sources = replace(self, **absent)
+        sources._check_complete()
+        return sources
+
+    def settings(self) -> dict[str, Any]:
+        """The fields that were set, as JSON can hold them."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: _plain(value) for name, value in values.items() if value is not None}
+
+    def _given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
+
+    def _check_complete(self) -> None:
+        where = "" if self.folder is None else f"{self.folder}: "
+        if self.samples is None:
+            raise InputError(f"{where}a sample sheet is needed: samples.tsv, or --samples")
+        for name in self._given(*_NEEDS):
+            if not self._given(*_NEEDS[name]):
+                raise InputError(f"{where}{name} needs {' or '.join(_NEEDS[name])} too")
+        if not self._given("expression", *_GENOTYPES):
+            raise InputError(f"{where}a cohort needs variants or expression, and has neither")
+
+
+def plink_file(prefix: FilePath, suffix: str) -> Path:
+    """One of a PLINK set's files, from its prefix or from the name of any of them."""
+    path = Path(prefix)
+    return Path(
+        f"{path.with_suffix('') if path.suffix in ('.bed', '.bim', '.fam') else path}.{suffix}"
+    )
+
+
+def _folder_tables(folder: Path) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: {'is not a' if folder.exists() else 'no such'} folder")
+    paths = [
+        (name, folder / f"{name}{end}") for end in (".tsv.gz", ".tsv") for name in FOLDER_TABLES
+    ]
+    return {name: path for name, path in paths if path.exists() or path.is_symlink()}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, pd.DataFrame):
+        return "a DataFrame"
+    if isinstance(value, PathLike):
+        return fspath(value)
+    return list(value) if isinstance(value, tuple) else value
