@@ -1,0 +1,39 @@
+"""`genemech reproduce`: the workflow, for an installed package."""
+
+import os
+import sys
+from pathlib import Path
+
+import typer
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+CONTEXT_SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+
+def reproduce(context: typer.Context) -> None:
+    """Run the paper's experiments, writing to results/ in the current folder.
+
+    All arguments go to Snakemake, for example:
+
+    genemech reproduce --cores 2 --configfile config/quick.yaml
+
+    A path under config/ that does not exist here means the one that comes with genemech.
+    """
+    command = snakemake_command(context.args)
+    # Python would otherwise cache bytecode inside an installation that has none yet.
+    os.execve(command[0], command, os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
+
+
+def snakemake_command(arguments: list[str]) -> list[str]:
+    """The command that runs the packaged Snakefile with these arguments."""
+    snakefile = ["--snakefile", str(PACKAGE / "Snakefile")]
+    return [sys.executable, "-m", "snakemake", *snakefile, *map(_packaged, arguments)]
+
+
+def _packaged(argument: str) -> str:
+    flag, equals, value = argument.rpartition("=")
+    shipped = PACKAGE / value
+    if value.startswith("config/") and not Path(value).exists() and shipped.exists():
+        return f"{flag}{equals}{shipped}"
+    return argument

@@ -1,0 +1,262 @@
+"""The paper's claims, each as a test on the metrics of one model."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+
+from .estimates import Estimate, Verdict, all_of, difference, level
+from .summaries import METRIC_NAMES, cells_behind, posterior_methods, select, usual
+
+BASELINES = ("cast", "calpha", "skat", "rwas", "de", "dmgwas")
+"""The methods that the paper compares its model with."""
+
+POWER = ("sensitivity", "n_precision")
+SMALL = 0.1
+NEGLIGIBLE = 0.05
+
+
+class Finding(NamedTuple):
+    """A verdict and the numbers behind it."""
+
+    verdict: Verdict
+    evidence: str
+
+
+class Claim(NamedTuple):
+    """A statement, how it is judged, and the judge, which gets its study's rows and a model."""
+
+    statement: str
+    rule: str
+    study: str
+    test: Callable[[pd.DataFrame, str], Finding]
+
+    def judge(self, metrics: pd.DataFrame, model: str) -> Finding:
+        """The finding for `model`."""
+        rows = select(metrics, study=self.study)
+        return NOT_RUN if select(rows, method=model).empty else self.test(rows, model)
+
+
+NOT_RUN = Finding(Verdict.INCONCLUSIVE, "The config does not include the runs that this needs.")
+
+
+def baselines(rows: pd.DataFrame) -> list[str]:
+    """The paper's baselines that were run."""
+    return [name for name in rows["method"].unique() if name in BASELINES]
+
+
+def other_rivals(rows: pd.DataFrame) -> list[str]:
+    """The methods that are neither the paper's baselines nor models."""
+    known = {*BASELINES, *posterior_methods(rows)}
+    return [name for name in rows["method"].unique() if name not in known]
+
+
+def _highest(
+    rows: pd.DataFrame,
+    model: str,
+    *,
+    metric: str,
+    among: Callable[[pd.DataFrame], list[str]] = baselines,
+) -> Finding:
+    rows, rivals = usual(rows), among(rows)
+    if not rivals:
+        return NOT_RUN
+    lead = _lead(select(rows, method=model), rows, rivals, metric)
+    behind = cells_behind(rows, model, rivals, metric)
+    if behind:
+        return Finding(Verdict.FAILS, f"{lead.evidence} Ahead of it: {'; '.join(behind)}.")
+    return Finding(lead.verdict, f"{lead.evidence} No rival is clearly ahead in any cell.")
+
+
+def _lead(own: pd.DataFrame, rows: pd.DataFrame, rivals: list[str], metric: str) -> Finding:
+    leads = {name: difference(own, usual(rows, method=name), metric) for name in rivals}
+    best = min(leads, key=lambda name: leads[name].value)
+    return Finding(
+        all_of(lead.above(0) for lead in leads.values()),
+        f"{METRIC_NAMES[metric]} {level(own, metric)}, against "
+        f"{level(usual(rows, method=best), metric)} for the best rival, `{best}`: "
+        f"a lead of {leads[best]:+.2f}.",
+    )
+
+
+def _precision_of_one(rows: pd.DataFrame, model: str) -> Finding:
+    own = usual(rows, method=model)
+    calls, false = own["calls"].sum(), own["false_calls"].sum()
+    verdict = Verdict.FAILS if false else Verdict.HOLDS if calls else Verdict.INCONCLUSIVE
+    precision = level(own, "precision")
+    return Finding(verdict, f"Precision {precision:.3f}: {false:,} of {calls:,} calls are false.")
+
+
+def _harder(rows: pd.DataFrame, model: str, *, column: str, symbol: str, sign: int) -> Finding:
+    own = usual(rows, method=model, expression_share=0.5, design="")
+    if own[column].nunique() < 2:
+        return NOT_RUN
+    easy, hard = (own[column].min(), own[column].max())[::sign]
+    losses = _losses(select(own, **{column: easy}), select(own, **{column: hard}))
+    return Finding(
+        all_of(loss.above(0) for loss in losses.values()),
+        f"From {symbol} = {easy} to {hard}, {_describe_losses(losses)}.",
+    )
+
+
+def _baselines_drop(rows: pd.DataFrame, model: str) -> Finding:
+    rows = usual(rows, causal_genes=20, design="")
+    half, most = select(rows, expression_share=0.5), select(rows, expression_share=0.8)
+    if half.empty or most.empty or not baselines(rows):
+        return NOT_RUN
+    changes = {
+        name: difference(select(most, method=name), select(half, method=name), "n_precision")
+        for name in [*baselines(rows), model]
+    }
+    verdicts = [changes[name].below(0) for name in baselines(rows)]
+    verdict = Verdict.INCONCLUSIVE
+    if 2 * verdicts.count(Verdict.HOLDS) > len(verdicts):
+        verdict = Verdict.HOLDS
+    elif 2 * verdicts.count(Verdict.FAILS) >= len(verdicts):
+        verdict = Verdict.FAILS
+    listed = ", ".join(f"`{name}` {change:+.2f}" for name, change in changes.items())
+    return Finding(verdict, f"Change in N-Precision: {listed}.")
+
+
+def _loss_without(
+    rows: pd.DataFrame, model: str, *, without: str, side: Callable[[Estimate, float], Verdict]
+) -> Finding:
+    reduced = select(rows, method=model, without=without)
+    if reduced.empty:
+        return NOT_RUN
+    losses = _losses(usual(rows, method=model), reduced)
+    verdict = all_of(side(loss, SMALL) for loss in losses.values())
+    return Finding(verdict, f"Without it, {_describe_losses(losses)}.")
+
+
+def _ahead_without_expression(rows: pd.DataFrame, model: str) -> Finding:
+    own = select(rows, method=model, without="expression")
+    if own.empty or not baselines(rows):
+        return NOT_RUN
+    leads = [_lead(own, rows, baselines(rows), metric) for metric in POWER]
+    verdicts, evidence = zip(*leads, strict=True)
+    return Finding(all_of(verdicts), " ".join(evidence))
+
+
+def _most_recovered(rows: pd.DataFrame, model: str) -> Finding:
+    largest = rows["cases"].max()
+    found = {
+        name: level(usual(rows, method=name, cases=largest), "sensitivity")
+        for name in [model, *baselines(rows)]
+    }
+    own = found.pop(model)
+    evidence = f"Sensitivity {own} at n = {largest}."
+    if found:
+        best = max(found, key=lambda name: found[name].value)
+        evidence += f" The best baseline, `{best}`, reaches {found[best]}."
+    verdict = all_of([own.above(0.5), *(rival.below(0.5) for rival in found.values())])
+    return Finding(verdict, evidence)
+
+
+def _indifferent_to_d(rows: pd.DataFrame, model: str) -> Finding:
+    own = select(rows, method=model).dropna(subset="expected_genes")
+    ratio = own["expected_genes"] / own["causal_genes"]
+    right, wrong = own[ratio == 1], own[(ratio != 1) & ratio.between(0.1, 10)]
+    if right.empty or wrong.empty:
+        return NOT_RUN
+    verdicts, largest = [], []
+    for metric, name in METRIC_NAMES.items():
+        changes = {
+            d: difference(runs, right, metric) for d, runs in wrong.groupby("expected_genes")
+        }
+        verdicts += [change.within(NEGLIGIBLE) for change in changes.values()]
+        sizes = pd.Series({d: abs(change.value) for d, change in changes.items()})
+        d = sizes.fillna(-1).idxmax()
+        largest.append(f"{name} {changes[d]:+.2f} at d = {d}")
+    return Finding(all_of(verdicts), f"Largest changes from d = P: {'; '.join(largest)}.")
+
+
+def _losses(runs: pd.DataFrame, reduced: pd.DataFrame) -> dict[str, Estimate]:
+    return {metric: difference(runs, reduced, metric) for metric in POWER}
+
+
+def _describe_losses(losses: dict[str, Estimate]) -> str:
+    return (
+        f"sensitivity falls by {losses['sensitivity']} and N-Precision by {losses['n_precision']}"
+    )
+
+
+_AHEAD = "The mean over the grid is above each {0}'s, and no {0} is clearly ahead in any cell."
+_FALLS = "Sensitivity and N-Precision both fall, at λ = 0.5."
+
+CLAIMS = (
+    Claim(
+        "The model has the highest sensitivity",
+        _AHEAD.format("baseline"),
+        "main",
+        partial(_highest, metric="sensitivity"),
+    ),
+    Claim(
+        "The model has the highest N-Precision",
+        _AHEAD.format("baseline"),
+        "main",
+        partial(_highest, metric="n_precision"),
+    ),
+    Claim("Its precision is 1", "It makes no false call on the grid.", "main", _precision_of_one),
+    Claim(
+        "The problem is harder with few people",
+        _FALLS,
+        "main",
+        partial(_harder, column="cases", symbol="n", sign=-1),
+    ),
+    Claim(
+        "The problem is harder with many causal genes",
+        _FALLS,
+        "main",
+        partial(_harder, column="causal_genes", symbol="P", sign=1),
+    ),
+    Claim(
+        "Most baselines do worse at λ = 0.8",
+        "From λ = 0.5 to 0.8 at P = 20, N-Precision falls for over half of the baselines.",
+        "main",
+        _baselines_drop,
+    ),
+    *(
+        Claim(
+            f"The loss without {words} is {size}",
+            f"Sensitivity and N-Precision each fall by {bound} than {SMALL}, on average over n.",
+            "ablation",
+            partial(_loss_without, without=without, side=side),
+        )
+        for without, words, size, bound, side in [
+            ("network", "the network", "small", "less", Estimate.below),
+            ("harmfulness", "harmfulness scores", "small", "less", Estimate.below),
+            ("expression", "expression", "clear", "more", Estimate.above),
+        ]
+    ),
+    Claim(
+        "The model is ahead of the baselines even without expression",
+        "Sensitivity and N-Precision are above each baseline's, on average over n.",
+        "ablation",
+        _ahead_without_expression,
+    ),
+    Claim(
+        "Only the model recovers most genes when their lengths differ",
+        "At the largest n, its sensitivity is above 0.5 and each baseline's is below.",
+        "lengths",
+        _most_recovered,
+    ),
+    Claim(
+        "Within an order of magnitude, d does not matter",
+        f"At each d, all three metrics are within {NEGLIGIBLE} of those at d = P, over all n.",
+        "expected_genes",
+        _indifferent_to_d,
+    ),
+)
+
+FURTHER_CLAIMS = tuple(
+    Claim(
+        f"The model also has higher {name} than rivals that the paper did not try",
+        _AHEAD.format("such rival"),
+        "main",
+        partial(_highest, metric=metric, among=other_rivals),
+    )
+    for metric, name in [("sensitivity", "sensitivity"), ("n_precision", "N-Precision")]
+)
+"""Not the paper's, but what a reader would ask next."""

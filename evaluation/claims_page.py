@@ -1,0 +1,86 @@
+"""`claims.md`: the verdicts, their evidence and the headline numbers."""
+
+import pandas as pd
+
+from .claims import CLAIMS, FURTHER_CLAIMS, Claim, Finding
+from .estimates import level, share
+from .markdown import markdown_table
+from .summaries import METRIC_NAMES, type_one_error, usual
+from .table import CELL, describe_reference
+
+MODELS = ("paper", "calibrated")
+
+READING = """\
+Brackets hold 95% intervals: Student's over replicates for means and differences, and Wilson's for
+pooled shares such as precision. A claim holds if its intervals lie wholly on its side of its
+thresholds, does not hold if one lies wholly on the other side, and is otherwise inconclusive.
+The paper gives no thresholds for words such as "small"; each rule states the one used here."""
+
+
+def claims_page(metrics: pd.DataFrame) -> str:
+    """The whole page."""
+    findings = {
+        claim: [claim.judge(metrics, model) for model in MODELS]
+        for claim in CLAIMS + FURTHER_CLAIMS
+    }
+    parts = [
+        "# The paper's claims",
+        f"Computed from `metrics.tsv`. Reference data: {describe_reference(metrics)}.",
+        _verdicts("the paper's claim", CLAIMS, findings),
+        _verdicts("not in the paper", FURTHER_CLAIMS, findings),
+        READING,
+        *_grid_means(usual(metrics, study="main")),
+        *_no_disease(usual(metrics, study="no_disease")),
+        "## Evidence",
+        *(_evidence(claim, found) for claim, found in findings.items()),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _verdicts(title: str, claims: tuple[Claim, ...], findings: dict[Claim, list[Finding]]) -> str:
+    rows = ([claim.statement, *(found.verdict for found in findings[claim])] for claim in claims)
+    return markdown_table([title, *(f"`{model}`" for model in MODELS)], rows)
+
+
+def _evidence(claim: Claim, findings: list[Finding]) -> str:
+    lines = (
+        f"- `{model}`: **{found.verdict}**. {found.evidence}"
+        for model, found in zip(MODELS, findings, strict=True)
+    )
+    return f"### {claim.statement}\n\nRule: {claim.rule}\n\n" + "\n".join(lines)
+
+
+def _grid_means(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    table = (
+        [f"`{method}`", *(f"{level(runs, metric)}" for metric in METRIC_NAMES)]
+        for method, runs in rows.groupby("method", sort=False)
+    )
+    return [
+        "## The main grid",
+        f"Over {rows.groupby(CELL).ngroups} cells of {rows['replicate'].nunique()} replicates.",
+        markdown_table(["method", *METRIC_NAMES.values()], table),
+    ]
+
+
+def _no_disease(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    header = ["method", "calls per cohort", "cohorts with a call", "p ≤ 0.05", "p ≤ 0.001"]
+    table = (
+        [
+            f"`{method}`",
+            f"{level(runs, 'calls')}",
+            f"{share((runs['calls'] > 0).sum(), len(runs))}",
+            *(f"{type_one_error(runs, 0.05):.4f}", f"{type_one_error(runs, 0.001):.5f}"),
+        ]
+        for method, runs in rows.groupby("method", sort=False)
+    )
+    cohorts = len(rows) // rows["method"].nunique()
+    return [
+        "## Type I error",
+        f"Over {cohorts} cohorts with no disease, where every call is false. The last two columns "
+        "are shares of the tested genes, and undefined for a method without p-values.",
+        markdown_table(header, table),
+    ]

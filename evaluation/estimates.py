@@ -1,0 +1,106 @@
+"""Means and shares with 95% intervals, and what they say about a threshold.
+
+Replicates are independent and every method sees the same cohorts. So a quantity is worked out
+once for each replicate, and a difference between methods is paired.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+
+class Verdict(StrEnum):
+    """What the measurements say about a statement."""
+
+    HOLDS = "holds"
+    FAILS = "does not hold"
+    INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its interval. What is unknown is NaN, which decides nothing."""
+
+    value: float
+    low: float
+    high: float
+
+    def __format__(self, style: str) -> str:
+        style = style or ".2f"
+        if np.isnan(self.value):
+            return "undefined"
+        interval = "" if np.isnan(self.low) else f" ({self.low:{style}} to {self.high:{style}})"
+        return f"{self.value:{style}}{interval}"
+
+    def above(self, threshold: float) -> Verdict:
+        """Whether the whole interval is above `threshold`."""
+        return _decide(self.low > threshold, self.high < threshold)
+
+    def below(self, threshold: float) -> Verdict:
+        """Whether the whole interval is below `threshold`."""
+        return _decide(self.high < threshold, self.low > threshold)
+
+    def within(self, margin: float) -> Verdict:
+        """Whether the whole interval is within `margin` of zero."""
+        return all_of([self.above(-margin), self.below(margin)])
+
+    def clipped(self, low: float = 0.0, high: float = 1.0) -> "Estimate":
+        """The estimate of a quantity that cannot leave this range."""
+        return Estimate(*np.clip([self.value, self.low, self.high], low, high).tolist())
+
+
+def all_of(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict on a statement that needs each of its parts to hold."""
+    found = set(verdicts)
+    return _decide(found == {Verdict.HOLDS}, Verdict.FAILS in found)
+
+
+def mean(values: pd.Series, *, comparisons: int = 1) -> Estimate:
+    """Student's interval, widened by Bonferroni's rule if it is one of several `comparisons`."""
+    known = values.dropna().to_numpy(float)
+    if len(known) < 2:
+        return Estimate(float(known[0]) if len(known) else np.nan, np.nan, np.nan)
+    error = known.std(ddof=1) / np.sqrt(len(known))
+    reach = float(stdtrit(len(known) - 1, 1 - 0.025 / comparisons) * error)
+    value = float(known.mean())
+    return Estimate(value, value - reach, value + reach)
+
+
+def share(hits: float, total: float) -> Estimate:
+    """Wilson's interval for pooled counts, which takes the things counted to be independent."""
+    from statsmodels.stats.proportion import proportion_confint
+
+    if total == 0:
+        return Estimate(np.nan, np.nan, np.nan)
+    low, high = proportion_confint(hits, total, method="wilson")
+    return Estimate(float(hits / total), float(low), float(high)).clipped()
+
+
+def by_replicate(runs: pd.DataFrame, metric: str) -> pd.Series:
+    """Each replicate's mean over its cohorts. Precision is pooled over their calls."""
+    groups = runs.groupby("replicate")
+    if metric == "precision":
+        return 1 - groups["false_calls"].sum() / groups["calls"].sum()
+    return groups[metric].mean()
+
+
+def level(runs: pd.DataFrame, metric: str) -> Estimate:
+    """A metric over these runs of one method."""
+    if metric == "precision":
+        return share(runs["calls"].sum() - runs["false_calls"].sum(), runs["calls"].sum())
+    return mean(by_replicate(runs, metric)).clipped(high=np.inf if "calls" in metric else 1)
+
+
+def difference(
+    runs: pd.DataFrame, others: pd.DataFrame, metric: str, *, comparisons: int = 1
+) -> Estimate:
+    """A metric over `runs`, less the same over `others`."""
+    return mean(by_replicate(runs, metric) - by_replicate(others, metric), comparisons=comparisons)
+
+
+def _decide(holds: bool, fails: bool) -> Verdict:
+    return Verdict.HOLDS if holds else Verdict.FAILS if fails else Verdict.INCONCLUSIVE

@@ -1,0 +1,96 @@
+"""Quantities pooled over many runs, which both the tables and the figures show."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..cohort.arrays import Floats
+from .estimates import Estimate, Verdict, difference, share
+from .metrics import FDR_LEVELS, P_VALUE_LEVELS, POSTERIOR_EDGES
+from .table import CELL, RUN, as_configured, unpack
+
+METRIC_NAMES = {
+    "sensitivity": "Sensitivity",
+    "n_precision": "N-Precision",
+    "precision": "Precision",
+}
+
+
+class Bin(NamedTuple):
+    """The genes whose posterior is above `start` and at most `stop`."""
+
+    start: float
+    stop: float
+    genes: int
+    posterior: float
+    causal_share: Estimate
+
+
+def select(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
+    """The rows in which each named column has the given value."""
+    for column, value in values.items():
+        metrics = metrics[metrics[column].isin([value])]
+    return metrics
+
+
+def usual(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
+    """`select`, among the runs that had every input and the usual d."""
+    return as_configured(select(metrics, **values))
+
+
+def distinct_runs(metrics: pd.DataFrame) -> pd.DataFrame:
+    """The usual runs, once each: studies that share cohorts list the same runs."""
+    return as_configured(metrics).drop_duplicates(RUN)
+
+
+def posterior_methods(metrics: pd.DataFrame) -> list[str]:
+    """The methods that give each gene a posterior."""
+    return list(metrics.loc[metrics["bin_genes"] != "", "method"].unique())
+
+
+def cells_behind(runs: pd.DataFrame, model: str, rivals: list[str], metric: str) -> list[str]:
+    """The cells where a rival is ahead by more than noise, allowing for the number of cells."""
+    cells = runs.groupby(CELL)
+    found = []
+    for (causal_genes, expression_share, _, cases), cell in cells:
+        own = select(cell, method=model)
+        for rival in rivals:
+            lead = difference(select(cell, method=rival), own, metric, comparisons=len(cells))
+            if lead.above(0) is Verdict.HOLDS:
+                place = f"P = {causal_genes}, λ = {expression_share}, n = {cases}"
+                found.append(f"`{rival}` by {lead.value:.2f} at {place}")
+    return found
+
+
+def calibration(runs: pd.DataFrame) -> list[Bin]:
+    """The occupied posterior bins, pooled over these runs."""
+    edges = (0.0, *POSTERIOR_EDGES, 1.0)
+    genes, causal, posterior = (
+        unpack(runs[name], len(edges) - 1).sum(axis=0)
+        for name in ("bin_genes", "bin_causal", "bin_posterior")
+    )
+    return [
+        Bin(edges[i], edges[i + 1], int(count), posterior[i] / count, share(causal[i], count))
+        for i, count in enumerate(genes)
+        if count
+    ]
+
+
+def false_discoveries(runs: pd.DataFrame) -> dict[float, Estimate]:
+    """For each level of the `fdr` column, the share of the listed genes that are not causal."""
+    listed, false = (
+        unpack(runs[name], len(FDR_LEVELS)).sum(axis=0) for name in ("fdr_calls", "fdr_false_calls")
+    )
+    return {rate: share(false[i], listed[i]) for i, rate in enumerate(FDR_LEVELS)}
+
+
+def p_value_counts(runs: pd.DataFrame) -> Floats:
+    """How many p-values are at or below each of `P_VALUE_LEVELS`. The first counts all tests."""
+    return np.asarray(unpack(runs["p_value_counts"], len(P_VALUE_LEVELS)).sum(axis=0))
+
+
+def type_one_error(runs: pd.DataFrame, alpha: float) -> Estimate:
+    """The share of tested genes with p at or below `alpha`, in runs with no disease."""
+    counts = p_value_counts(runs)
+    return share(counts[P_VALUE_LEVELS.index(alpha)], counts[0])

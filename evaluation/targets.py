@@ -1,0 +1,118 @@
+"""`targets.md`: what `calibrated` was built to achieve, and whether it does."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from .claims import POWER, baselines, other_rivals
+from .estimates import level
+from .markdown import markdown_table
+from .summaries import METRIC_NAMES, calibration, cells_behind, false_discoveries, select, usual
+from .table import describe_reference
+
+MODEL = "calibrated"
+RIVAL = "joint_fisher"
+GRID_TARGETS = {"sensitivity": 0.48, "n_precision": 0.64, "precision": 0.95}
+
+
+class Result(NamedTuple):
+    """A target and what was measured. `met` is None where the runs are too few to say."""
+
+    quantity: str
+    target: str
+    measured: str
+    met: bool | None
+
+
+def check_targets(metrics: pd.DataFrame) -> list[Result]:
+    """Every target, judged on its point estimate."""
+    checks = {
+        "main": [_grid, _calibration],
+        "no_disease": [_no_disease],
+        "expected_genes": [_expected_genes],
+        "stress": [_stress],
+    }
+    results: list[Result] = []
+    for study, functions in checks.items():
+        rows = select(metrics, study=study)
+        if select(rows, method=MODEL).empty:
+            results.append(Result(f"the `{study}` study", "", "not run", None))
+        else:
+            results += [result for function in functions for result in function(rows)]
+    return results
+
+
+def targets_page(metrics: pd.DataFrame) -> str:
+    """The whole page."""
+    words = {True: "met", False: "**missed**", None: "not judged"}
+    rows = ([*result[:3], words[result.met]] for result in check_targets(metrics))
+    return (
+        f"# Targets for `{MODEL}`\n\n"
+        f"Computed from `metrics.tsv`. Reference data: {describe_reference(metrics)}. The targets "
+        "are set for `config/extended.yaml` on real reference data. Brackets hold 95% intervals."
+        f"\n\n{markdown_table(['quantity', 'target', 'measured', 'result'], rows)}\n"
+    )
+
+
+def _grid(rows: pd.DataFrame) -> Iterator[Result]:
+    own = usual(rows, method=MODEL)
+    for metric, target in GRID_TARGETS.items():
+        found, name = level(own, metric), f"{METRIC_NAMES[metric]} over the grid"
+        yield Result(name, f"≥ {target}", f"{found:.3f}", found.value >= target)
+    rivals = baselines(rows) + other_rivals(rows)
+    for metric in POWER:
+        behind = cells_behind(usual(rows), MODEL, rivals, metric)
+        name = f"Cells where another method has clearly higher {METRIC_NAMES[metric]}"
+        judged = rivals and own["replicate"].nunique() > 1
+        yield Result(name, "none", "; ".join(behind) or "none", not behind if judged else None)
+    converged = int(own["converged"].sum())
+    measured = f"{converged} of {len(own)}"
+    yield Result("Fits of the grid that converge", "≥ 99%", measured, converged >= 0.99 * len(own))
+
+
+def _calibration(rows: pd.DataFrame) -> Iterator[Result]:
+    own = usual(rows, method=MODEL)
+    for start, stop, genes, posterior, found in calibration(own):
+        yield Result(
+            f"Causal share of the {genes:,} genes with a posterior of {start:g} to {stop:g}",
+            f"{posterior:.3f} ± 0.1, or within the interval",
+            f"{found:.3f}",
+            abs(found.value - posterior) <= 0.1 or found.low <= posterior <= found.high,
+        )
+    for rate, found in false_discoveries(own).items():
+        met = None if pd.isna(found.value) else found.value <= rate
+        yield Result(f"False share of genes with `fdr` ≤ {rate}", f"≤ {rate}", f"{found:.3f}", met)
+
+
+def _no_disease(rows: pd.DataFrame) -> Iterator[Result]:
+    own = usual(rows[rows["cases"].between(100, 400)], method=MODEL)
+    found = level(own, "calls")
+    met = found.value <= 0.1 if len(own) >= 60 else None
+    name = "Calls per cohort with no disease, n = 100 to 400"
+    yield Result(name, "≤ 0.1, over 60 cohorts", f"{found}, over {len(own)}", met)
+
+
+def _expected_genes(rows: pd.DataFrame) -> Iterator[Result]:
+    own = select(rows, method=MODEL).dropna(subset="expected_genes")
+    ratio = own["expected_genes"] / own["causal_genes"]
+    spanned = (ratio == 0.2).any() and (ratio == 5).any()
+    for metric in POWER:
+        means = own[ratio.between(0.2, 5)].groupby("expected_genes")[metric].mean()
+        spread = means.max() - means.min()
+        yield Result(
+            f"Range of {METRIC_NAMES[metric]} over d",
+            "≤ 0.05, from P/5 to 5P",
+            f"{spread:.3f}, from d = {means.index.min()} to {means.index.max()}",
+            bool(spread <= 0.05) if spanned else None,
+        )
+
+
+def _stress(rows: pd.DataFrame) -> Iterator[Result]:
+    for design, runs in usual(rows).groupby("design", sort=False):
+        own, rival = select(runs, method=MODEL), select(runs, method=RIVAL)
+        found = level(own, "precision")
+        yield Result(f"Precision with `{design}`", "≥ 0.9", f"{found}", found.value >= 0.9)
+        found, bar = level(own, "sensitivity"), level(rival, "sensitivity").value
+        met = None if rival.empty else found.value > bar
+        yield Result(f"Sensitivity with `{design}`", f"> {bar:.2f} (`{RIVAL}`)", f"{found}", met)

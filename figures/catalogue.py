@@ -1,0 +1,147 @@
+"""Which figures there are. The Snakefile reads this, so it imports nothing that draws."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..evaluation.jobs import code
+
+FORMATS = ("png", "pdf")
+
+
+class Entry(NamedTuple):
+    """A figure: `draw` of `module`, given the metrics that `rows` selects, and `options`."""
+
+    name: str
+    module: str
+    caption: str
+    rows: Mapping[str, Any] = {}
+    options: Mapping[str, Any] = {}
+    note: str = ""
+
+
+_MEANS = "Means over replicates, with 95% intervals."
+_METRICS = f"{_MEANS} Precision is pooled over calls, and absent where there are none."
+_MAIN = {"study": "main"}
+_EVEN = {"study": "main", "expression_share": 0.5}
+_NO_DISEASE = {"study": "no_disease"}
+
+RESULTS = (
+    Entry(
+        "main",
+        "main_grid",
+        "Every method on the main grid: the paper's Figure 2, with precision added.",
+        _MAIN,
+        note=_METRICS,
+    ),
+    Entry(
+        "ablation",
+        "variations",
+        "What each input contributes: the paper's Figure 3.",
+        {"study": "ablation"},
+        note=_METRICS,
+    ),
+    Entry(
+        "sensitivity",
+        "comparison",
+        "Sensitivity as the number of causal genes grows, as in the supplement.",
+        _EVEN,
+        {"metrics": ["sensitivity"]},
+        _MEANS,
+    ),
+    Entry(
+        "n_precision",
+        "comparison",
+        "N-Precision as the number of causal genes grows, as in the supplement.",
+        _EVEN,
+        {"metrics": ["n_precision"]},
+        _MEANS,
+    ),
+    Entry(
+        "expression_80",
+        "comparison",
+        "Four aberrations in five are in expression, as in the supplement.",
+        {"study": "main", "expression_share": 0.8},
+        note=_METRICS,
+    ),
+    Entry(
+        "lengths",
+        "comparison",
+        "Genes of real coding lengths, as in the supplement.",
+        {"study": "lengths"},
+        note=_METRICS,
+    ),
+    Entry(
+        "expected_genes",
+        "variations",
+        "Robustness to d, the expected number of causal genes, as in the supplement.",
+        {"study": "expected_genes"},
+        note=_METRICS,
+    ),
+    Entry(
+        "no_disease",
+        "no_disease",
+        "Type I error: false calls and small p-values where there is no disease.",
+        _NO_DISEASE,
+        note="Cohorts with no disease. Lines through the points are 95% intervals.",
+    ),
+    Entry(
+        "qq",
+        "qq",
+        "QQ plots of p-values where there is no disease.",
+        _NO_DISEASE,
+        note="Cohorts with no disease, pooled. Above the diagonal, a test is liberal.",
+    ),
+    Entry(
+        "calibration",
+        "calibration",
+        "Calibration of the posteriors and of the false discovery rate.",
+        _MAIN,
+        note="Pooled over the main grid, with 95% intervals. The band is ±0.1.",
+    ),
+    Entry(
+        "run_time",
+        "run_time",
+        "Time for one cohort, on one thread.",
+        _MAIN,
+        note="Medians and quartiles of wall time over the main grid.",
+    ),
+)
+
+DIAGRAMS = (
+    Entry("factor_graph", "factor_graph", "The model as a factor graph: the paper's Figure 1."),
+    Entry("message_order", "message_order", "The order in which messages are passed."),
+    Entry("message_kinds", "message_kinds", "The two kinds of message."),
+    Entry("simulation", "simulation_steps", "How a cohort is simulated."),
+)
+
+BREAST_CANCER = Entry("breast_cancer", "breast_cancer", "Genes that tell tumour subtypes apart.")
+
+
+def images(entries: Iterable[Entry], folder: Path) -> list[Path]:
+    """The files of these figures."""
+    return [folder / f"{entry.name}.{kind}" for entry in entries for kind in FORMATS]
+
+
+def drawing_code(entries: Iterable[Entry]) -> str:
+    """A digest of the code that draws these figures."""
+    return code("figures.publishing", *(f"figures.{entry.module}" for entry in entries))
+
+
+def result_figures(scenarios: Iterable[tuple[str, float, bool]]) -> list[Entry]:
+    """The figures of these studies. Each comes with a λ, and whether it varies its models."""
+    scenarios = list(scenarios)
+    entries = [
+        entry
+        for entry in RESULTS
+        if any(
+            entry.rows["study"] == study and entry.rows.get("expression_share", share) == share
+            for study, share, _ in scenarios
+        )
+    ]
+    known = {entry.rows["study"] for entry in RESULTS}
+    further = {study: varies for study, _, varies in scenarios if study not in known}
+    for study, varies in further.items():
+        module, caption = "variations" if varies else "comparison", f"The study “{study}”."
+        entries.append(Entry(f"study_{study}", module, caption, {"study": study}, note=_METRICS))
+    return entries
