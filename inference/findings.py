@@ -1,0 +1,56 @@
+"""What the tables of a fit say of its called genes: whom they explain, and what to doubt."""
+
+import pandas as pd
+
+from ..cohort.reconciliation import counted, some
+from .permutations import Permutations
+from .result import CALL_ABOVE, Fit
+
+DOMINANT_SHARE = 0.8
+"""A gene rests on one variant if that variant is the cause in this share of its cases."""
+
+CHANCE_SHARE = 0.2
+"""Shuffled labels that give this share of the real calls deserve a warning."""
+
+
+def explanations(fit: Fit) -> pd.DataFrame:
+    """The rows of `fit.patients` in which a called gene more likely than not explains the case."""
+    patients = fit.patients
+    return patients[patients["gene"].isin(fit.called) & (patients["posterior"] > CALL_ABOVE)]
+
+
+def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
+    """Warnings about the calls, in plain words."""
+    found = []
+    if lone := _resting_on_one_variant(fit):
+        found.append(
+            f"One variant accounts for nearly all the cases explained by each of: {some(lone)}. "
+            "Check its reads, and whether ancestry or the sequencing batch could explain it."
+        )
+    if fit.called and fit.settings["model"] == "paper":
+        found.append(
+            "The paper model tries to explain nearly every case, and so calls genes even where "
+            "there is no disease. Its posteriors and FDR are too confident."
+        )
+    if permutations is None:
+        return found
+    if fit.called and permutations.mean_calls >= CHANCE_SHARE * len(fit.called):
+        found.append(
+            f"Shuffled labels give {permutations.mean_calls:.1f} calls on average, against "
+            f"{len(fit.called)} with the real ones. Expect about that many calls to be false."
+        )
+    if permutations.not_converged:
+        found.append(
+            f"{counted(permutations.not_converged, 'fits')} to shuffled labels, of "
+            f"{len(permutations.calls)}, did not converge. Their calls are counted as they stood."
+        )
+    return found
+
+
+def _resting_on_one_variant(fit: Fit) -> list[str]:
+    lone = []
+    for gene, rows in explanations(fit).groupby("gene"):
+        cases = rows.loc[rows["cause"] == "variant", "detail"].value_counts()
+        if len(cases) and cases.iloc[0] >= DOMINANT_SHARE * len(rows):
+            lone.append(f"{gene} ({cases.index[0]})")
+    return lone

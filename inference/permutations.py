@@ -1,0 +1,107 @@
+"""How many genes the model calls when status is shuffled, and no gene can be causal."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..cohort.arrays import Bools, Ints
+from ..cohort.cohort import Cohort
+from ..cohort.errors import InputError
+from .fit import fit, log
+from .people import describe_people
+from .result import Fit
+
+MOST_PERMUTATIONS = 10_000
+STRATA = 10
+SMALLEST_STRATUM = 10
+
+
+@dataclass(frozen=True)
+class Permutations:
+    """The fits to shuffled labels.
+
+    Attributes:
+        seed: decided the shuffles.
+        calls: the number of genes called after each shuffle.
+        not_converged: how many of those fits did not converge.
+    """
+
+    seed: int
+    calls: tuple[int, ...]
+    not_converged: int
+
+    @property
+    def mean_calls(self) -> float:
+        """An estimate of the number of false calls in the real fit."""
+        return float(np.mean(self.calls))
+
+    def p_value(self, called: int) -> float:
+        """The chance of at least this many calls. The real labels count as one shuffle."""
+        return (1 + sum(calls >= called for calls in self.calls)) / (1 + len(self.calls))
+
+
+def permute(
+    cohort: Cohort,
+    fitted: Fit,
+    count: int,
+    *,
+    seed: int = 0,
+    advance: Callable[[int], None] = lambda _: None,
+) -> Permutations:
+    """Repeat a fit `count` times with shuffled labels, calling `advance(1)` after each."""
+    check_permutations(count, seed)
+    settings = dict(fitted.settings)
+    strata = exchangeable(cohort.with_covariates(*settings.pop("covariates")))
+    rng = np.random.default_rng(seed)
+    calls, not_converged = [], 0
+    with _without_warnings():
+        for _ in range(count):
+            refit = fit(cohort.with_status(shuffled(cohort.is_case, strata, rng)), **settings)
+            calls.append(len(refit.called))
+            not_converged += not refit.converged
+            advance(1)
+    return Permutations(seed, tuple(calls), not_converged)
+
+
+def check_permutations(count: int, seed: int, *, fewest: int = 1) -> None:
+    """Refuse a number of shuffles or a seed that cannot be used."""
+    if not fewest <= count <= MOST_PERMUTATIONS:
+        raise InputError(f"permutations must be {fewest} to {MOST_PERMUTATIONS:,}, not {count}")
+    if seed < 0:
+        raise InputError(f"seed must be 0 or more, not {seed}")
+
+
+def exchangeable(cohort: Cohort) -> Ints:
+    """Each person's stratum: people with the same kinds of data and a like chance of being a case.
+
+    Shuffling across strata would also erase confounding, and so understate the false calls.
+    """
+    people = describe_people(cohort)
+    distinct, risk = np.unique(people.case_chance.round(9), return_inverse=True)
+    bins = max(2, min(STRATA, len(risk) // SMALLEST_STRATUM))
+    if len(distinct) > bins:
+        risk = (pd.Series(risk).rank(method="min").to_numpy(int) - 1) * bins // len(risk)
+    return np.asarray(4 * risk + 2 * people.sequenced + people.profiled)
+
+
+def shuffled(is_case: Bools, strata: Ints, rng: np.random.Generator) -> Bools:
+    """The labels, permuted within each stratum."""
+    labels = np.empty_like(is_case)
+    in_random_order = np.lexsort((rng.random(len(strata)), strata))
+    labels[np.argsort(strata, kind="stable")] = is_case[in_random_order]
+    return labels
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """The real fit has given its warnings once."""
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
