@@ -1,6 +1,6 @@
 """Genotype calls in sparse form, and the cohort folder's two tables of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,9 @@ from scipy import sparse
 from .arrays import Bools, Floats, Ints
 from .cohort import MISSING
 from .columns import Table
+from .errors import InputError
 from .genes import GeneNames
+from .harmfulness import read_scores
 from .ids import Roster
 from .limits import check_size
 from .reconciliation import Account
@@ -35,15 +37,23 @@ class Calls:
 
 def read_call_tables(
     sources: tuple[Source, Source],
+    harmfulness: str | None,
     roster: Roster,
     genes: GeneNames,
     accounts: tuple[Account, Account],
 ) -> Calls:
     """Read `variants.tsv` and `genotypes.tsv`. A pair that is not listed has dosage 0."""
-    variants, names = _read_variants(sources[0], genes, accounts[0])
+    variants, names = _read_variants(sources[0], harmfulness, genes, accounts[0])
     genotypes = _read_genotypes(sources[1], names, roster, accounts)
     rows = names.get_indexer(variants["variant"])
     return Calls(variants, genotypes[rows], np.ones(len(roster), dtype=bool))
+
+
+def without_unsequenced(calls: Calls, sequenced: Bools, account: Account) -> Calls:
+    """Mark the people whom the sample sheet gives no exome, and who must then have no calls."""
+    if not sequenced[calls.genotypes.indices].all():
+        raise InputError(f"{account.name}: has calls for a person whose 'sequenced' is 0")
+    return replace(calls, sequenced=sequenced)
 
 
 def call_table(variants: pd.DataFrame, genotypes: sparse.csr_array, ids: pd.Series) -> pd.DataFrame:
@@ -61,7 +71,7 @@ def call_table(variants: pd.DataFrame, genotypes: sparse.csr_array, ids: pd.Seri
 
 
 def _read_variants(
-    source: Source, genes: GeneNames, account: Account
+    source: Source, harmfulness: str | None, genes: GeneNames, account: Account
 ) -> tuple[pd.DataFrame, pd.Index]:
     table = read_table(source, expect=["variant"], short_rows=True, account=account)
     check_size(table.name, len(table), "variants")
@@ -70,10 +80,7 @@ def _read_variants(
     table.refuse(names == "", identifier, "is not a variant's name")
     repeated = pd.DataFrame({"variant": names, "gene": typed}).duplicated()
     table.refuse(repeated, identifier, "is listed twice for one gene")
-    scores = np.full(len(table), np.nan)
-    if (column := table.find("harmfulness")) is not None:
-        scores = table.numbers(column)
-        table.refuse((scores < 0) | (scores > 1), column, "is not between 0 and 1")
+    scores = read_scores(table, harmfulness, account)
     variants = pd.DataFrame(
         {"variant": names, "gene": genes.standardise(typed, account), "harmfulness": scores}
     )

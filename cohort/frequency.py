@@ -9,7 +9,7 @@ from .arrays import Ints
 from .calls import Calls
 from .cohort import MISSING
 from .errors import InputError
-from .reconciliation import Account
+from .reconciliation import Account, counted, some
 
 _ROWS_PER_BLOCK = 4096
 
@@ -24,6 +24,16 @@ def allele_counts(genotypes: sparse.csr_array, people: int) -> tuple[Ints, Ints]
         copies[rows] = block.sum(axis=1, dtype=np.int64) - MISSING * missing
         called[rows] = 2 * (people - missing)
     return copies, called
+
+
+def note_major_alleles(calls: Calls, account: Account) -> None:
+    """Report the variants of a cohort folder whose listed allele is the major one."""
+    copies, called = allele_counts(calls.genotypes, int(calls.sequenced.sum()))
+    if len(names := calls.variants["variant"][2 * copies > called].unique()):
+        account.notes.append(
+            f"the listed allele is the major one of {counted(len(names), 'variants')} "
+            f"({some(names)}): the other is counted, with unknown harmfulness"
+        )
 
 
 def below_ceiling(calls: Calls, ceiling: float | None, account: Account) -> Calls:

@@ -63,7 +63,7 @@ def join(
 def _with_coverage(samples: pd.DataFrame, calls: Calls) -> pd.DataFrame:
     if not calls.sequenced.all() or "sequenced" in samples:
         samples = samples.assign(sequenced=calls.sequenced.astype(np.int64))
-    if calls.mutation_count is not None:
+    if calls.mutation_count is not None and "mutation_count" not in samples:
         samples = samples.assign(mutation_count=calls.mutation_count)
     return samples
 

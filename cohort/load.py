@@ -6,21 +6,26 @@ from typing import Any
 
 import pandas as pd
 
-from .calls import Calls, read_call_tables
+from .annotation import Annotations
+from .calls import Calls, read_call_tables, without_unsequenced
 from .cohort import Cohort
 from .expression import read_expression
-from .frequency import below_ceiling
+from .frequency import below_ceiling, note_major_alleles
 from .genes import GeneNames, read_aliases
+from .harmfulness import NO_SCORES
 from .ids import Roster
 from .joining import Parts, join
+from .maf import read_maf
 from .manifest import read_manifest
 from .network import read_network
+from .plink import read_plink
 from .priors import read_gene_priors
 from .progress import step
-from .reconciliation import Reconciliation
+from .reconciliation import Account, Reconciliation, counted
 from .samples import read_samples
-from .sources import Sources
+from .sources import Sources, plink_file
 from .table import FilePath
+from .vcf import read_vcf
 
 
 def load_cohort(folder: FilePath | None = None, **sources: Any) -> Cohort:
@@ -74,12 +79,67 @@ def _calls(
     if sources.variants is not None and sources.genotypes is not None:
         account = record.open("variants", sources.variants)
         accounts = account, record.open("genotypes", sources.genotypes)
-        calls = read_call_tables((sources.variants, sources.genotypes), roster, genes, accounts)
+        tables = sources.variants, sources.genotypes
+        with step("Reading variants"):
+            calls = read_call_tables(tables, sources.harmfulness, roster, genes, accounts)
         if "sequenced" in samples:
-            calls = replace(calls, sequenced=samples["sequenced"].to_numpy() != 0)
+            calls = without_unsequenced(calls, samples["sequenced"].to_numpy() != 0, accounts[1])
+        note_major_alleles(calls, account)
+    elif sources.maf is not None:
+        account = record.open("maf", sources.maf)
+        with step("Reading mutations"):
+            calls = read_maf(
+                sources.maf,
+                harmfulness=sources.harmfulness,
+                absent=sources.maf_absent,
+                roster=roster,
+                genes=genes,
+                account=account,
+            )
+    elif sources.vcf is not None or sources.plink is not None:
+        calls, account = _germline_calls(sources, roster, genes, record)
     else:
         return None
-    return below_ceiling(calls, sources.max_frequency, account)
+    calls = below_ceiling(calls, sources.max_frequency, account)
+    return _with_scores_settled(calls, sources.harmfulness, account)
+
+
+def _germline_calls(
+    sources: Sources, roster: Roster, genes: GeneNames, record: Reconciliation
+) -> tuple[Calls, Account]:
+    annotation = None
+    if sources.annotation is not None:
+        listed = record.open("annotation", sources.annotation)
+        with step("Reading annotations"):
+            annotation = Annotations(sources.annotation, sources.harmfulness, listed)
+    if sources.vcf is not None:
+        account = record.open("vcf", sources.vcf)
+        return read_vcf(
+            Path(sources.vcf),
+            annotation=annotation,
+            harmfulness=sources.harmfulness,
+            roster=roster,
+            genes=genes,
+            account=account,
+        ), account
+    assert sources.plink is not None
+    assert annotation is not None
+    account = record.open("plink", plink_file(sources.plink, "bed"))
+    for suffix in ("bim", "fam"):
+        record.open(suffix, plink_file(sources.plink, suffix))
+    return read_plink(
+        sources.plink, annotation=annotation, roster=roster, genes=genes, account=account
+    ), account
+
+
+def _with_scores_settled(calls: Calls, harmfulness: str | None, account: Account) -> Calls:
+    """Withhold every score if none is wanted, and otherwise count the unknown ones."""
+    if (harmfulness or "").casefold() == NO_SCORES:
+        account.notes.append("harmfulness is withheld, as asked")
+        return replace(calls, variants=calls.variants.assign(harmfulness=float("nan")))
+    if unknown := calls.variants["variant"][calls.variants["harmfulness"].isna()].nunique():
+        account.notes.append(f"harmfulness is unknown for {counted(unknown, 'variants')}")
+    return calls
 
 
 def _expression(

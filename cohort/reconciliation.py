@@ -66,9 +66,11 @@ class Account:
         """What messages call the input."""
         return self.path or f"the {self.role or 'given'} table"
 
-    def drop(self, unit: str, reason: str, which: int | Iterable[object]) -> None:
-        """Record what was left out, by count or by name. Nothing is recorded for none."""
-        self.dropped += _groups(unit, reason, which)
+    def drop(
+        self, unit: str, reason: str, which: int | Iterable[object], *, total: int = 0
+    ) -> None:
+        """Record what was left out: a count, the names, or the first names of a `total`."""
+        self.dropped += _groups(unit, reason, which, total)
 
     def keep_unmatched(self, unit: str, reason: str, which: Iterable[object]) -> None:
         """Record what is used although another input lacks it."""
@@ -126,7 +128,7 @@ class Reconciliation:
         return "\n".join([*map(str, self.inputs), f"cohort: {total}", *warnings])
 
 
-def _groups(unit: str, reason: str, which: int | Iterable[object]) -> list[Group]:
+def _groups(unit: str, reason: str, which: int | Iterable[object], total: int = 0) -> list[Group]:
     names = [] if isinstance(which, int) else list(which)
-    count = which if isinstance(which, int) else len(names)
+    count = which if isinstance(which, int) else max(total, len(names))
     return [Group(unit, reason, count, tuple(map(str, names[:NAMES_STORED])))] if count else []
