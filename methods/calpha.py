@@ -1,0 +1,57 @@
+"""The C-alpha test: are a gene's variants split between the groups more unevenly than by chance?"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from ..cohort.arrays import Floats, Ints
+from ..cohort.cohort import Cohort
+from ._alleles import Alleles, gene_starts, minor_alleles, summed_rows
+from ._permutations import in_name_order, permutation_p_values
+from .interface import method
+
+
+@method(
+    label="C-alpha", inputs=("variants",), citation="Neale et al. (2011), PLoS Genetics 7:e1001322"
+)
+def calpha(cohort: Cohort, *, seed: int, permutations: int = 0) -> pd.DataFrame:
+    """A one-sided test of over-dispersion in allele counts, with singletons pooled.
+
+    A variant with n copies, y of them in cases, adds (y - np)² - np(1 - p), where p is the share
+    of cases. The statistic is the sum over its binomial standard deviation.
+    """
+    alleles = minor_alleles(in_name_order(cohort) if permutations else cohort)
+    genes, pools = _pools(alleles)
+    copies = np.bincount(pools, alleles.count, len(genes))
+    in_cases = np.bincount(pools, alleles.copies[:, 1], len(genes))
+    excess, variance = (
+        np.bincount(genes, terms, len(cohort.genes))
+        for terms in _terms(copies, in_cases, float(alleles.is_case.mean()))
+    )
+    testable = alleles.by_gene(alleles.count) > 1
+    z = excess / np.sqrt(np.where(testable, variance, np.nan))
+    columns = {"statistic": z, "p_value": ndtr(-z)}
+    if permutations:
+        rows = summed_rows(alleles.weighted(np.ones(len(pools)), impute=False), pools, len(genes))
+        starts = gene_starts(genes, len(cohort.genes))
+        p_value, drawn = permutation_p_values(
+            rows, starts, alleles.is_case, squared=True, limit=permutations, seed=seed
+        )
+        columns |= {"p_value": np.where(testable, p_value, np.nan), "permutations": drawn}
+    return alleles.table("only one minor allele", **columns)
+
+
+def _pools(alleles: Alleles) -> tuple[Ints, Ints]:
+    """Each pool's gene, and each variant's pool. A gene's first pool holds all its singletons."""
+    repeated = alleles.count > 1
+    sizes = 1 + alleles.by_gene(repeated).astype(int)
+    own_pool = np.cumsum(repeated) + alleles.genes
+    first_pool = (np.cumsum(sizes) - sizes)[alleles.genes]
+    return np.repeat(np.arange(len(sizes)), sizes), np.where(repeated, own_pool, first_pool)
+
+
+def _terms(copies: Floats, in_cases: Floats, share: float) -> tuple[Floats, Floats]:
+    """Each pool's excess dispersion, and its variance from the binomial's fourth moment."""
+    spread = share * (1 - share)
+    expected = copies * spread
+    return (in_cases - copies * share) ** 2 - expected, expected * (2 * expected + 1 - 6 * spread)

@@ -1,0 +1,23 @@
+"""CAST, the cohort allelic sums test."""
+
+import numpy as np
+import pandas as pd
+
+from ..cohort.cohort import Cohort
+from ._alleles import minor_alleles
+from ._fisher import two_sided
+from .interface import method
+
+
+@method(
+    label="CAST",
+    inputs=("variants",),
+    citation="Morgenthaler and Thilly (2007), Mutation Research 615:28",
+)
+def cast(cohort: Cohort, *, max_frequency: float = 0.05) -> pd.DataFrame:
+    """Fisher's two-sided test of carrying a rare allele. The statistic is the odds ratio."""
+    rare = minor_alleles(cohort).rarer_than(max_frequency)
+    carriers = rare.carriers()
+    odds_ratio, p_value = two_sided(carriers, np.bincount(rare.is_case))
+    p_value[~carriers.any(axis=1)] = np.nan
+    return rare.table("no carrier", statistic=odds_ratio, p_value=p_value)

@@ -1,0 +1,50 @@
+"""Differential expression, gene by gene."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from ..cohort.arrays import Bools, Floats
+from ..cohort.cohort import Cohort
+from ._levels import ROUNDING, expression_status, group_sizes, level_blocks
+from .interface import method
+
+
+@method(
+    label="Differential expression",
+    inputs=("expression",),
+    citation="Welch (1947), Biometrika 34:28",
+)
+def de(cohort: Cohort) -> pd.DataFrame:
+    """Welch's two-sided t-test of log2 expression. The estimate is cases minus controls."""
+    assert cohort.expression is not None
+    is_case = expression_status(cohort)
+    blocks = [_moments(*block, is_case) for block in level_blocks(cohort.expression)]
+    sizes, means, squares = np.concatenate(blocks, axis=1)
+    enough = (sizes > 1).all(axis=1)
+    testable = enough & squares.any(axis=1)
+    usable = np.where(testable[:, None], sizes, np.nan)
+    errors = squares / (usable - 1) / usable
+    estimate = means[:, 1] - means[:, 0]
+    t = estimate / np.sqrt(errors.sum(axis=1))
+    df = errors.sum(axis=1) ** 2 / (errors**2 / (usable - 1)).sum(axis=1)
+    columns = {
+        "statistic": t,
+        "p_value": 2 * stdtr(df, -np.abs(t)),
+        "estimate": estimate,
+        "df": df,
+        "cases": sizes[:, 1].astype(int),
+        "controls": sizes[:, 0].astype(int),
+        "reason": np.where(enough, "no variation in either group", "under two values in a group"),
+    }
+    table = pd.DataFrame(columns, index=cohort.expression.index.rename("gene"))
+    return table.reindex(cohort.genes).fillna({"reason": "no expression"})
+
+
+def _moments(levels: Floats, seen: Bools, is_case: Bools) -> Floats:
+    """Sizes, means and sums of squares about the means, each as genes by (controls, cases)."""
+    groups = np.column_stack([~is_case, is_case]).astype(float)
+    sizes, sums, raw = group_sizes(seen, is_case), levels @ groups, levels**2 @ groups
+    means = sums / np.where(sizes > 0, sizes, np.nan)
+    squares = raw - sums * means
+    return np.stack([sizes, means, np.where(squares > ROUNDING * raw, squares, 0)])
