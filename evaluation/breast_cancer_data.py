@@ -27,24 +27,25 @@ _PATIENT_COLUMNS = ("patient", "patient_id", "sample")
 _SUBTYPE_COLUMNS = ("BRCA_Subtype_PAM50", "subtype", "pam50")
 
 
-def read_tumours(folder: str | Path, network: str | Path | None = None) -> Cohort:
+def read_tumours(folder: str | Path, reference: str | Path | None = None) -> Cohort:
     """Every sequenced patient of the four subtypes, with expression where there is any.
 
     Args:
-        folder: holds a MAF, a table of subtypes and an expression table.
-        network: a network file, or a folder that holds one. By default, `folder`.
+        folder: holds a MAF, a table of subtypes, an expression table and perhaps a network.
+        reference: a folder of reference data, whose network serves if `folder` has none.
 
     Returns:
         A cohort whose `samples` have a `subtype` column. Its status is a placeholder: draw
         cohorts from it with `subtype_pair` or `random_split`.
     """
-    folder, network = Path(folder), Path(network or folder)
+    folder = Path(folder)
     sheet = find_file(folder, "subtypes")
+    has_network = reference is None or _candidates(folder, "network")
     tumours = load_cohort(
         samples=_read_subtypes(sheet),
         maf=find_file(folder, "maf"),
         expression=find_file(folder, "expression"),
-        network=network if network.is_file() else find_file(network, "network"),
+        network=find_file(folder if has_network else Path(str(reference)), "network"),
     )
     tumours = tumours.take(np.flatnonzero(tumours.sequenced))
     counts = tumours.samples["subtype"].value_counts()
@@ -70,15 +71,18 @@ def find_file(folder: Path, role: str) -> Path:
     """The folder's one file of this role."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
-    words = ROLES[role]
-    paths = [path for path in sorted(folder.glob("[!.]*")) if path.is_file()]
-    found = [path for path in paths if any(word in path.name.lower() for word in words)]
+    words, found = ROLES[role], _candidates(folder, role)
     if len(found) != 1:
         raise InputError(
             f"{folder}: needs one {role} file, with {' or '.join(words)} in its name, "
             f"and has {', '.join(path.name for path in found) or 'none'}"
         )
     return found[0]
+
+
+def _candidates(folder: Path, role: str) -> list[Path]:
+    paths = [path for path in sorted(folder.glob("[!.]*")) if path.is_file()]
+    return [path for path in paths if any(word in path.name.lower() for word in ROLES[role])]
 
 
 def _read_subtypes(path: Path) -> pd.DataFrame:
@@ -111,6 +115,8 @@ def _contrast(
 ) -> Cohort:
     if balance is not None:
         size = min(len(cases), len(controls))
-        cases, controls = (balance.choice(rows, size, replace=False) for rows in (cases, controls))
+        # One draw over everyone keeps the same people whichever group are the cases.
+        luck = balance.random(len(tumours.samples))
+        cases, controls = (rows[np.argsort(luck[rows])[:size]] for rows in (cases, controls))
     rows = np.sort(np.concatenate([cases, controls]))
     return replace(tumours.take(rows).with_status(np.isin(rows, cases)), reconciliation=None)
