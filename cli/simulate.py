@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
+from ..cohort.errors import InputError
 from ..sim.design import Design
 
 _STRESS = "Harder studies"
@@ -30,6 +31,14 @@ def simulate(
     genes: Annotated[
         int | None, Option(help="Genes in the stand-in.", show_default="as in the paper")
     ] = None,
+    example_files: Annotated[
+        Path | None,
+        Option(
+            help="Also write the cohort to this folder as a VCF, an expression table, a sample "
+            "sheet and a network.",
+            metavar="DIR",
+        ),
+    ] = None,
     lengths: Annotated[
         Literal["equal", "real"], _stress("Variants fall on genes evenly, or by coding length.")
     ] = Design.lengths,
@@ -52,11 +61,15 @@ def simulate(
     """Simulate a cohort, and write it with its causal genes in truth.tsv."""
     given = locals()
     design = {name: given[name] for name in asdict(Design())}
+    _check_folders(out, example_files)
 
+    from ..cohort.export import export_cohort
     from ..cohort.folder import write_cohort
+    from ..cohort.progress import step
     from ..sim.simulate import simulate as draw
 
-    simulation = draw(seed=seed, reference=reference, genes=genes, **design)
+    with step("Simulating"):
+        simulation = draw(seed=seed, reference=reference, genes=genes, **design)
     provenance = {"reference": simulation.reference, "seed": seed}
     cohort = simulation.cohort
     write_cohort(cohort, out, truth=simulation.truth, provenance=provenance)
@@ -64,3 +77,22 @@ def simulate(
         f"{out}: {len(cohort.samples):,} people and {len(cohort.genes):,} genes, "
         f"{len(simulation.truth)} of them causal. Reference data: {simulation.reference}."
     )
+    if example_files is not None:
+        files = export_cohort(cohort, example_files)
+        print(f"{example_files}: {', '.join(path.name for path in files.values())}")
+
+
+def _check_folders(out: Path, example_files: Path | None) -> None:
+    """Cohorts, their example files and results have files of the same names."""
+    if (out / "run.json").exists():
+        raise InputError(
+            f"{out}: holds results, whose variants.tsv the cohort would replace; "
+            "choose another folder"
+        )
+    if example_files is None:
+        return
+    if example_files.resolve() == out.resolve() or (example_files / "cohort.json").exists():
+        raise InputError(f"{example_files}: is a cohort folder; example files need their own")
+    earlier = (example_files / "cohort.vcf.gz").exists()
+    if (example_files / "samples.tsv").exists() and not earlier:
+        raise InputError(f"{example_files}: has a samples.tsv that the example would replace")
