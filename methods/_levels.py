@@ -1,9 +1,11 @@
 """Expression as the tests of differential expression take it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..cohort.arrays import Bools, Floats
 from ..cohort.cohort import Cohort
@@ -44,3 +46,13 @@ def group_sizes(seen: Bools, is_case: Bools) -> Floats:
     """Genes by (controls, cases): the people with a value."""
     groups = np.column_stack([~is_case, is_case]).astype(float)
     return np.tile(groups.sum(axis=0), (len(seen), 1)) if seen.all() else seen @ groups
+
+
+def expression_table(cohort: Cohort, sizes: Floats, **columns: NDArray[Any]) -> pd.DataFrame:
+    """A method's result, from columns in the order of the expression matrix and `group_sizes`."""
+    assert cohort.expression is not None
+    controls, cases = pd.array(sizes[:, 0], dtype="Int64"), pd.array(sizes[:, 1], dtype="Int64")
+    table = pd.DataFrame({**columns, "cases": cases, "controls": controls}, cohort.expression.index)
+    return table.reindex(cohort.genes).fillna(
+        {"reason": "no expression", "cases": 0, "controls": 0}
+    )

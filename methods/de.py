@@ -6,7 +6,7 @@ from scipy.special import stdtr
 
 from ..cohort.arrays import Bools, Floats
 from ..cohort.cohort import Cohort
-from ._levels import ROUNDING, expression_status, group_sizes, level_blocks
+from ._levels import ROUNDING, expression_status, expression_table, group_sizes, level_blocks
 from .interface import method
 
 
@@ -28,17 +28,11 @@ def de(cohort: Cohort) -> pd.DataFrame:
     estimate = means[:, 1] - means[:, 0]
     t = estimate / np.sqrt(errors.sum(axis=1))
     df = errors.sum(axis=1) ** 2 / (errors**2 / (usable - 1)).sum(axis=1)
-    columns = {
-        "statistic": t,
-        "p_value": 2 * stdtr(df, -np.abs(t)),
-        "estimate": estimate,
-        "df": df,
-        "cases": sizes[:, 1].astype(int),
-        "controls": sizes[:, 0].astype(int),
-        "reason": np.where(enough, "no variation in either group", "under two values in a group"),
-    }
-    table = pd.DataFrame(columns, index=cohort.expression.index.rename("gene"))
-    return table.reindex(cohort.genes).fillna({"reason": "no expression"})
+    p_value = 2 * stdtr(df, -np.abs(t))
+    reason = np.where(enough, "no variation in either group", "under two values in a group")
+    return expression_table(
+        cohort, sizes, statistic=t, p_value=p_value, estimate=estimate, df=df, reason=reason
+    )
 
 
 def _moments(levels: Floats, seen: Bools, is_case: Bools) -> Floats:

@@ -60,11 +60,13 @@ class Method:
             covariates if the method cannot adjust for them, and is otherwise empty.
 
         Raises:
-            InputError: the cohort lacks one of `inputs`, or an option is wrong.
+            InputError: the cohort lacks one of `inputs`, or the seed or an option is wrong.
             MethodError: the function's table breaks the contract.
         """
         if absent := [kind for kind in self.inputs if not _has(cohort, kind)]:
             raise InputError(f"{self.name} needs {' and '.join(absent)}, which the cohort lacks")
+        if seed < 0:
+            raise InputError(f"seed must be 0 or more, not {seed}")
         arguments = checked_options(self.name, options, self.options)
         if "seed" in inspect.signature(self.function).parameters:
             arguments["seed"] = seed

@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
+from ..cohort.errors import InputError
 from ._mixture import mixture_tail
+from ._permutations import in_name_order, permutation_p_values
 from ._score_tests import NO_VARIATION, batches, beta_weights, eigenvalues, prepare
+from ._small_sample import adjusted_p_values
 from .interface import method
 
 
@@ -15,13 +18,27 @@ from .interface import method
     adjusts=True,
     citation="Wu et al. (2011), American Journal of Human Genetics 89:82",
 )
-def skat(cohort: Cohort) -> pd.DataFrame:
-    """Half the sum of the variants' squared scores, with Beta(1, 25) weights."""
-    alleles, null = prepare(cohort)
+def skat(
+    cohort: Cohort, *, seed: int, small_sample: bool = False, permutations: int = 0
+) -> pd.DataFrame:
+    """Half the sum of the variants' squared scores, with Beta(1, 25) weights.
+
+    The p-value is asymptotic unless `small_sample` or `permutations` is given.
+    """
+    if permutations and (small_sample or cohort.covariates):
+        raise InputError("skat's permutations go with neither covariates nor small_sample")
+    alleles, null = prepare(in_name_order(cohort) if small_sample or permutations else cohort)
     rows = alleles.weighted(beta_weights(alleles.frequency))
-    statistic, p_value = np.full((2, len(cohort.genes)), np.nan)
+    squares, p_value = np.full((2, len(cohort.genes)), np.nan)
     for batch in batches(rows, alleles.starts, null):
-        squares = (batch.scores**2).sum(axis=1)
-        statistic[batch.genes] = squares / 2
-        p_value[batch.genes] = mixture_tail(squares, eigenvalues(batch.covariance))
-    return alleles.table(NO_VARIATION, statistic=statistic, p_value=p_value)
+        squares[batch.genes] = (batch.scores**2).sum(axis=1)
+        p_value[batch.genes] = mixture_tail(squares[batch.genes], eigenvalues(batch.covariance))
+    columns = {"statistic": squares / 2, "p_value": p_value}
+    if small_sample:
+        columns["p_value"] = adjusted_p_values(squares, rows, alleles.starts, null, seed=seed)
+    if permutations:
+        permuted, drawn = permutation_p_values(
+            rows, alleles.starts, alleles.is_case, squared=True, limit=permutations, seed=seed
+        )
+        columns |= {"p_value": np.where(np.isnan(squares), np.nan, permuted), "permutations": drawn}
+    return alleles.table(NO_VARIATION, **columns)

@@ -1,0 +1,74 @@
+"""`genemech score`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..cohort.errors import InputError
+from ..methods.registry import check_options, find_methods
+from .methods import ExtraMethods
+
+
+def score(
+    folder: Annotated[Path, Argument(help="A cohort folder.", metavar="COHORT_DIR")],
+    method: Annotated[str, Option(help="One of `genemech methods`.", metavar="NAME")],
+    out: Annotated[Path, Option(help="The table to write, best gene first.", metavar="FILE")],
+    covariates: Annotated[
+        str, Option(help="Columns of samples.tsv to adjust for.", metavar="A,B")
+    ] = "",
+    option: Annotated[
+        list[str] | None,
+        Option(help="One of the method's options. May be repeated.", metavar="NAME=VALUE"),
+    ] = None,
+    seed: Annotated[int, Option(help="For methods that draw random numbers.", metavar="S")] = 0,
+    extra_methods: ExtraMethods = None,
+) -> None:
+    """Score a cohort's genes with one method."""
+    options = check_options(method, _assignments(option or []), extra_methods or ())
+    chosen = find_methods(extra_methods or ())[method]
+
+    from ..cohort.load import load
+    from ..cohort.sources import Sources
+    from ..cohort.table import write_table
+
+    _check_destination(out, folder)
+    names = [name.strip() for name in covariates.split(",") if name.strip()]
+    cohort, reconciliation = load(Sources(folder, covariates=names))
+    print(reconciliation, flush=True)
+    table = chosen.run(cohort, seed=seed, **options)
+    if ignored := table.attrs["ignored_covariates"]:
+        _warn(f"{method} cannot adjust for covariates, and ignored {', '.join(ignored)}")
+    if table.attrs.get("converged") is False:
+        _warn(f"{method} did not converge")
+    write_table(table.sort_values("score", ascending=False, kind="stable"), out)
+    print(
+        f"{out}: {chosen.label} scored {table['score'].notna().sum():,} of {len(table):,} genes "
+        f"and called {table['called'].sum():,}."
+    )
+
+
+def _assignments(given: list[str]) -> dict[str, str]:
+    options = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--option takes NAME=VALUE, not {text!r}")
+        options[name.strip().replace("-", "_")] = value.strip()
+    return options
+
+
+def _check_destination(out: Path, folder: Path) -> None:
+    """Refuse a name that would replace one of the cohort's tables, or be taken for one later."""
+    from ..cohort.sources import FOLDER_TABLES
+
+    if out.is_dir():
+        raise InputError(f"{out}: is a folder; --out names a file")
+    own = out.name.split(".")[0] in (*FOLDER_TABLES, "truth", "cohort")
+    if own and out.parent.resolve() == folder.resolve():
+        raise InputError(f"{out}: this name belongs to the cohort's own files; choose another")
+
+
+def _warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)

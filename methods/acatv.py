@@ -1,0 +1,56 @@
+"""ACAT-V, the aggregated Cauchy association test of a gene's variants."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import erf, ndtr
+
+from ..cohort.arrays import Floats
+from ..cohort.cohort import Cohort
+from ._alleles import summed_rows
+from ._output import SMALLEST_P_VALUE
+from ._score_tests import NO_VARIATION, beta_weights, prepare
+from .interface import method
+
+POOLED_UP_TO = 10
+"""Variants with no more minor alleles than this share one burden test."""
+
+
+@method(
+    label="ACAT-V",
+    inputs=("variants",),
+    adjusts=True,
+    citation="Liu et al. (2019), American Journal of Human Genetics 104:410",
+)
+def acatv(cohort: Cohort) -> pd.DataFrame:
+    """A Cauchy combination of score tests: one for each variant, and one for all the rarest."""
+    alleles, null = prepare(cohort)
+    total, frequency = len(cohort.genes), alleles.frequency
+    # The count includes what imputation adds.
+    alone = alleles.count * len(alleles.is_case) > POOLED_UP_TO * alleles.called.sum(axis=1)
+    genes = np.concatenate([np.arange(total), alleles.genes[alone]])
+    tests = np.where(alone, total + np.cumsum(alone) - 1, alleles.genes)
+    rows = summed_rows(alleles.weighted(beta_weights(frequency)), tests, len(genes))
+    score, variance = null.score_test(rows)
+    z = np.abs(score) / np.sqrt(variance)
+    members = np.maximum(np.bincount(tests, minlength=len(genes)), 1)
+    mean_frequency = np.bincount(tests, frequency, len(genes)) / members
+
+    # A score of zero has a Cauchy value of minus infinity, which would erase the gene's others.
+    used = z > 1e-9
+    weights = (mean_frequency * (1 - mean_frequency) ** 49)[used]
+    total_weight = np.bincount(genes[used], weights, total)
+    statistic = np.bincount(
+        genes[used], weights / total_weight[genes[used]] * _cauchy(z[used]), total
+    )
+    statistic = np.where(total_weight > 0, statistic, -np.inf)
+    statistic[np.bincount(genes, ~np.isnan(z), total) == 0] = np.nan
+    p_value = np.arctan2(1, statistic) / np.pi
+    return alleles.table(NO_VARIATION, statistic=statistic, p_value=p_value)
+
+
+def _cauchy(z: Floats) -> Floats:
+    """The Cauchy quantile with the same two-sided p-value as z, accurate at both ends."""
+    p_value = np.maximum(2 * ndtr(-z), SMALLEST_P_VALUE)
+    return np.where(
+        p_value < 0.5, 1 / np.tan(np.pi * p_value), -1 / np.tan(np.pi * erf(z / 2**0.5))
+    )
