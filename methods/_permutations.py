@@ -1,5 +1,7 @@
 """Adaptive permutation p-values (Besag and Clifford 1991) for sums of scores or their squares."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -16,7 +18,10 @@ _TIE = 1e-9
 
 def in_name_order(cohort: Cohort) -> Cohort:
     """The genotypes with people sorted by name, so that random draws ignore the files' order."""
-    return cohort.without("expression").take(np.argsort(cohort.samples["sample"].to_numpy()))
+    # The expression matrix keeps its rows, which are among the cohort's genes.
+    genes_only = None if cohort.expression is None else cohort.expression.iloc[:, :0]
+    order = np.argsort(cohort.samples["sample"].to_numpy())
+    return replace(cohort, expression=genes_only).take(order)
 
 
 def permutation_p_values(
