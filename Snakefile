@@ -108,8 +108,8 @@ rule metrics:
 
 rule breast_cancer:
     message: "Comparing the breast cancer subtypes"
-    input: files.inputs_in(files.breast_cancer_data), files.reference
-    output: files.breast_cancer / "genes.tsv", files.breast_cancer_page
+    input: files.inputs_in(files.breast_cancer_data), files.inputs_in(files.reference_data)
+    output: files.breast_cancer / "genes.tsv", files.breast_cancer / "fits.tsv", files.breast_cancer_page
     params: call=jobs.breast_cancer, code=code("evaluation.breast_cancer")
     log: files.log("breast_cancer")
     threads: 1

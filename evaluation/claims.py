@@ -16,6 +16,9 @@ POWER = ("sensitivity", "n_precision")
 SMALL = 0.1
 NEGLIGIBLE = 0.05
 
+FEWEST_REPLICATES = 5
+"""The metrics move in steps, so fewer replicates often agree by chance and show no spread."""
+
 
 class Finding(NamedTuple):
     """A verdict and the numbers behind it."""
@@ -35,7 +38,13 @@ class Claim(NamedTuple):
     def judge(self, metrics: pd.DataFrame, model: str) -> Finding:
         """The finding for `model`."""
         rows = select(metrics, study=self.study)
-        return NOT_RUN if select(rows, method=model).empty else self.test(rows, model)
+        if select(rows, method=model).empty:
+            return NOT_RUN
+        found = self.test(rows, model)
+        if rows["replicate"].nunique() < FEWEST_REPLICATES:
+            caution = f"A verdict needs {FEWEST_REPLICATES} replicates."
+            return Finding(Verdict.INCONCLUSIVE, f"{caution} {found.evidence}")
+        return found
 
 
 NOT_RUN = Finding(Verdict.INCONCLUSIVE, "The config does not include the runs that this needs.")

@@ -34,7 +34,6 @@ def call(function: str, **arguments: Any) -> str:
 def code(*modules: str) -> str:
     """A digest of these modules, such as `evaluation.scoring`, and of all that they import."""
     files = (PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules)
-    files = (file for file in files if file.exists())
     return _digest({found for file in files for found in reachable_files(file, PACKAGE)})
 
 
@@ -128,7 +127,7 @@ class Jobs:
         return call(
             "evaluation.breast_cancer:run_study",
             folder=self.layout.breast_cancer_data,
-            reference=self.layout.reference,
+            reference_folder=self.layout.reference_data,
             seed=derive_seed(self.seed, "breast_cancer", bits=31),
             out=self.layout.breast_cancer,
         )

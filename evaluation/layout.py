@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 STAND_IN = "stand-in"
 DOWNLOAD = "download"
+DATASETS = ("reference", "breast_cancer")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Layout:
     downloads: Path
     reference_data: Path | None
     breast_cancer_data: Path | None
+    downloaded: frozenset[Path]
     world: str
 
     @classmethod
@@ -39,7 +41,10 @@ class Layout:
         else:
             reference = _data_folder("reference", settings.reference, downloads)
             world = f"real-{derive_seed(str(reference), bits=24):06x}"
-        return cls(results, downloads, reference, tumours, f"{world}_seed-{settings.seed}")
+        wanted = [key for key in DATASETS if getattr(settings, key) == DOWNLOAD]
+        downloaded = frozenset(downloads / key for key in wanted)
+        world += f"_seed-{settings.seed}"
+        return cls(results, downloads, reference, tumours, downloaded, world)
 
     def receipt(self, dataset: str) -> Path:
         """The mark that a data set has been downloaded whole."""
@@ -49,7 +54,7 @@ class Layout:
         """The files that stand for a folder of data, which may be yet to be downloaded."""
         if folder is None:
             return []
-        if folder.parent == self.downloads:
+        if folder in self.downloaded:
             return [self.receipt(folder.name)]
         return sorted(path for path in folder.glob("[!.]*") if path.is_file())
 

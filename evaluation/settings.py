@@ -47,6 +47,12 @@ def _no_braces(path: str) -> str:
     return path
 
 
+def _leaving_data(withheld: list[str]) -> list[str]:
+    if {"variants", "expression"} <= set(withheld):
+        raise ValueError("leaves neither variants nor expression")
+    return sorted(set(withheld))
+
+
 Place = Annotated[str, Field(min_length=1), AfterValidator(_no_braces)]
 OptionalPlace = Annotated[Place | None, BeforeValidator(_null)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
@@ -60,7 +66,7 @@ Sizes = Annotated[
 Withheld = Annotated[
     list[Literal["network", "harmfulness", "expression", "variants"]],
     Field(min_length=1),
-    AfterValidator(lambda inputs: sorted(set(inputs))),
+    AfterValidator(_leaving_data),
 ]
 
 
@@ -166,12 +172,6 @@ class Settings(Section):
     studies: Annotated[
         dict[Name, StudySettings], Field(min_length=1), BeforeValidator(_switched_on)
     ]
-
-    @model_validator(mode="after")
-    def _real_genes_for_real_tumours(self) -> Self:
-        if self.breast_cancer and self.reference == STAND_IN:
-            raise ValueError("breast_cancer: needs a real network, so set reference too")
-        return self
 
     @model_validator(mode="after")
     def _possible_designs(self) -> Self:

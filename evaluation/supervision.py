@@ -4,11 +4,11 @@ import fcntl
 import os
 import shlex
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
-from ..cohort.errors import InputError
 from .jobs import FAILED, PYTHON, Jobs
 
 
@@ -29,7 +29,7 @@ class Supervisor:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise InputError(f"another run is writing to {results}") from None
+                sys.exit(f"error: another run is writing to {results}")
         for scratch in results.rglob(".partial-*"):
             if scratch.is_file():
                 scratch.unlink()

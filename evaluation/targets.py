@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .claims import POWER, baselines, other_rivals
+from .claims import FEWEST_REPLICATES, POWER, baselines, other_rivals
 from .estimates import level
 from .markdown import markdown_table
 from .summaries import METRIC_NAMES, calibration, cells_behind, false_discoveries, select, usual
@@ -64,7 +64,7 @@ def _grid(rows: pd.DataFrame) -> Iterator[Result]:
     for metric in POWER:
         behind = cells_behind(usual(rows), MODEL, rivals, metric)
         name = f"Cells where another method has clearly higher {METRIC_NAMES[metric]}"
-        judged = rivals and own["replicate"].nunique() > 1
+        judged = rivals and own["replicate"].nunique() >= FEWEST_REPLICATES
         yield Result(name, "none", "; ".join(behind) or "none", not behind if judged else None)
     converged = int(own["converged"].sum())
     measured = f"{converged} of {len(own)}"

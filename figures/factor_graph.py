@@ -19,21 +19,21 @@ GENE_PLACES = (1.0, 3.8, 6.6)
 def draw() -> Figure:
     """Both panels."""
     figure = new_figure(10.5, 6.1)
-    genome, gene = figure.subplots(1, 2, width_ratios=[9.1, 8.3])
+    genome, gene = figure.subplots(1, 2, width_ratios=[9.4, 8.3])
     whole_genome(genome, "A   The whole genome, with three genes")
     _one_gene(gene)
-    add_footnote(figure, KEY)
+    add_footnote(figure, KEY.replace(": ", ":\N{NO-BREAK SPACE}"))
     return figure
 
 
 def whole_genome(axes: Axes, title: str = "") -> Sketch:
     """Three genes in a row of the network."""
-    sketch = Sketch(axes, (-0.5, 8.6), (-0.2, 8.7), title)
+    sketch = Sketch(axes, (-0.5, 8.9), (-0.2, 8.7), title)
     sketch.plate((-0.25, 0.05), (7.85, 5.65), "for each person")
     sketch.factor("rho", (3.8, 8.35), r"\rho", label=(0.3, 0.2))
     sketch.factor("phi4", (3.8, 1.5), r"\varphi_4", label=(-0.42, -0.25))
     sketch.variable("D", (3.8, 0.55), "D", kind="observed")
-    sketch.variable("C", (8.25, 1.0), "C")
+    sketch.variable("C", (8.45, 1.0), "C")
     sketch.join("D", "phi4", "C")
     for gene, x in enumerate(GENE_PLACES, start=1):
         sketch.variable(f"H{gene}", (x, 6.75), f"H_{gene}", kind="reported")

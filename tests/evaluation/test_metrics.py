@@ -1,0 +1,70 @@
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from genemech.evaluation.metrics import count_p_values, measure, n_precision
+from genemech.evaluation.score_store import reduce_scores
+
+GENES = pd.Index(list("abcdef"))
+CAUSAL = GENES.isin(["a", "b", "c"])
+NONE = np.zeros(6, dtype=bool)
+
+
+def scores(score=(6, 5, 1, 4, 3, 2), called="", **columns):
+    table = pd.DataFrame({"gene": GENES, "score": score, "called": GENES.isin(list(called))})
+    return reduce_scores(table.assign(**columns).iloc[::-1], GENES, 0.0)
+
+
+def test_a_worked_example():
+    found = measure(scores(called="abde"), CAUSAL)
+    assert found["sensitivity"] == found["n_precision"] == pytest.approx(2 / 3)
+    assert (found["precision"], found["calls"], found["false_calls"]) == (0.5, 4, 2)
+
+
+def test_precision_is_undefined_without_calls():
+    found = measure(scores(), CAUSAL)
+    assert np.isnan(found["precision"])
+    assert found["sensitivity"] == 0
+
+
+def test_with_no_disease_every_call_is_false_and_power_is_undefined():
+    found = measure(scores(called="a", p_value=[0.001, 0.05, 0.5, 1, 1, np.nan]), NONE)
+    assert np.isnan([found["sensitivity"], found["n_precision"]]).all()
+    assert found["false_calls"] == 1
+    assert found["p_value_counts"] == "5;3;2;2;2;1;1;1;1;1"
+
+
+def test_untested_genes_rank_last():
+    assert measure(scores([np.nan] * 3 + [-np.inf, -1, 0]), CAUSAL)["n_precision"] == 0
+
+
+def test_ranks_keep_differences_that_single_precision_would_lose():
+    assert measure(scores(1 + 1e-12 * np.arange(6)[::-1]), CAUSAL)["n_precision"] == 1
+
+
+@given(st.lists(st.tuples(st.integers(1, 3), st.booleans()), min_size=1, max_size=6))
+def test_ties_are_averaged_over_every_order_of_the_genes(genes):
+    genes = [(genes[0][0], True), *genes[1:]]
+    rank, causal = map(np.array, zip(*genes, strict=True))
+    shares = [
+        np.mean([hit for _, hit in sorted(order, key=lambda gene: gene[0])[: causal.sum()]])
+        for order in permutations(genes)
+    ]
+    assert n_precision(rank, causal) == pytest.approx(np.mean(shares))
+
+
+def test_a_method_that_tests_nothing_has_no_p_values():
+    assert count_p_values(np.full(4, np.nan)).tolist() == [0]
+
+
+def test_posteriors_and_the_fdr_column_are_binned():
+    posterior, fdr = [1, 0.95, 0.1, 0.92, 0.5, 0], [0, 0.025, 0.3, 0.06, 0.2, 0.5]
+    found = measure(scores(posterior=posterior, fdr=fdr), CAUSAL)
+    assert found["bin_genes"] == "2;0;1;0;0;3"
+    assert found["bin_causal"] == "1;0;0;0;0;2"
+    assert found["bin_posterior"] == "0.1;0;0.5;0;0;2.87"
+    assert (found["fdr_calls"], found["fdr_false_calls"]) == ("2;3", "0;1")

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from genemech.cli.reproduce import PACKAGE, snakemake_command
+
+
+def test_config_paths_fall_back_to_those_of_the_package(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = ["--configfile", "config/quick.yaml", "config/mine.yaml", "--profile=config/slurm"]
+    assert snakemake_command(given)[-3:] == [
+        str(PACKAGE / "config/quick.yaml"),
+        "config/mine.yaml",
+        f"--profile={PACKAGE / 'config/slurm'}",
+    ]
+
+
+def test_a_users_own_config_comes_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("config").mkdir()
+    Path("config/quick.yaml").touch()
+    assert snakemake_command(["config/quick.yaml"])[-1] == "config/quick.yaml"

@@ -1,0 +1,127 @@
+"""The real Snakefile on a tiny config. Each start of Snakemake costs seconds, so there are few."""
+
+import os
+import shutil
+import signal
+import time
+
+import pandas as pd
+import pytest
+import yaml
+
+from genemech.evaluation.table import read_metrics
+from genemech.figures.catalogue import DIAGRAMS, RESULTS
+from support.metrics import FROZEN
+from support.workflow import jobs_in, snakemake, start_snakemake
+
+METHOD = """
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from genemech import method
+
+
+@method(label="Toy", inputs=("expression",), citation="none")
+def toy(cohort, *, seed):
+    if Path("hold").exists() and len(cohort.samples) == 60:
+        Path("held").touch()
+        time.sleep(300)
+    spread = cohort.expression.std(axis=1)
+    score = spread + np.random.default_rng(seed).normal(0, 0.1, len(spread))
+    return pd.DataFrame({"score": score, "called": score > 0.5})
+"""
+CONFIG = {
+    "stand_in_genes": 60,
+    "cases": [20, 30],
+    "replicates": 2,
+    "methods": ["random", "toy.py"],
+    "studies": dict.fromkeys(["ablation", "lengths", "expected_genes", "no_disease"])
+    | {"main": {"designs": [{"causal_genes": 10}]}},
+}
+TO_METRICS = ("results/metrics.tsv", "--configfile", "tiny.yaml")
+GATHERING = "Holding the"
+
+
+def prepare(folder):
+    (folder / "toy.py").write_text(METHOD)
+    (folder / "tiny.yaml").write_text(yaml.safe_dump(CONFIG))
+    return folder
+
+
+def measured(folder, name="metrics.tsv"):
+    return read_metrics(folder / "results" / name).drop(columns="seconds")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = prepare(tmp_path_factory.mktemp("finished"))
+    snakemake(folder, *TO_METRICS, "--cores", "1")
+    return folder
+
+
+def test_a_killed_run_on_more_cores_resumes_to_the_same_metrics(finished, tmp_path):
+    (prepare(tmp_path) / "hold").touch()
+    with start_snakemake(tmp_path, *TO_METRICS, "--cores", "2") as process:
+        try:
+            while not (tmp_path / "held").exists():
+                assert process.poll() is None, process.stdout.read()
+                time.sleep(0.1)
+            refusal = snakemake(tmp_path, *TO_METRICS, succeeds=False)
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+    assert "error: another run is writing to results" in refusal
+    assert list(tmp_path.rglob(".partial-*"))
+
+    (tmp_path / "hold").unlink()
+    resumed = jobs_in(snakemake(tmp_path, *TO_METRICS, "--cores", "2"))
+    assert resumed - {"Running random"} == {"Running toy", GATHERING}
+    assert not list(tmp_path.rglob(".partial-*"))
+    pd.testing.assert_frame_equal(measured(tmp_path), measured(finished), check_exact=True)
+
+
+def test_a_method_is_added_fails_is_mended_and_edited_at_no_cost_to_the_others(finished, tmp_path):
+    folder = shutil.copytree(finished, tmp_path / "a folder with spaces")
+    before = measured(folder)
+    arguments = (*TO_METRICS, "--config", "extra_methods=[sound.py, faulty.py]")
+    (folder / "sound.py").write_text(METHOD)
+    (folder / "faulty.py").write_text(METHOD.replace("spread + ", "spread[1 // 0] + "))
+
+    printed = snakemake(folder, *arguments, succeeds=False)
+    assert jobs_in(printed) == {"Running sound", "Running faulty"}
+    _, _, account = printed.partition("method faulty failed: ")
+    assert "ZeroDivisionError" in account
+    log = folder / account.split("log: ")[1].splitlines()[0]
+    assert "faulty.py" in log.read_text()
+    assert set(measured(folder, "metrics.partial.tsv")["method"]) == {"random", "toy", "sound"}
+    pd.testing.assert_frame_equal(measured(folder), before)
+
+    (folder / "faulty.py").write_text(METHOD)
+    (folder / "toy.py").write_text(METHOD.replace("score > 0.5", "score > -1"))
+    (folder / "sound.py").touch()
+    assert jobs_in(snakemake(folder, *arguments)) == {"Running faulty", "Running toy", GATHERING}
+    after = measured(folder).groupby("method")["calls"].apply(list)
+    assert after["sound"] == after["faulty"] == before.query("method == 'toy'")["calls"].tolist()
+    assert after["toy"] == [60] * 4
+    assert not (folder / "results/metrics.partial.tsv").exists()
+
+
+def test_figures_need_only_the_table(tmp_path):
+    results = tmp_path / "results"
+    results.mkdir()
+    shutil.copy(FROZEN, results / "metrics.tsv")
+    assert jobs_in(snakemake(tmp_path, "figures")) == {"Redrawing from"}
+    for entry in (*RESULTS, *DIAGRAMS):
+        assert (results / f"figures/{entry.name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (results / f"figures/{entry.name}.pdf").read_bytes().startswith(b"%PDF")
+    assert "highest sensitivity" in (results / "claims.md").read_text()
+    assert not (results / "work").exists()
+    assert (results / "metrics.tsv").read_bytes() == FROZEN.read_bytes()
+
+
+def test_a_mistyped_key_stops_the_run_at_once(tmp_path):
+    printed = snakemake(tmp_path, "--config", "replicate=3", succeeds=False)
+    assert "error: config: no key 'replicate' (did you mean replicates?)" in printed
+    assert "Traceback" not in printed
+    assert not (tmp_path / "results").exists()
