@@ -11,7 +11,7 @@ import pandas as pd
 
 from .columns import Table
 from .consequences import annovar_consequences
-from .effects import Effect
+from .effects import Effect, share_out
 from .errors import InputError
 from .genes import SYMBOL_COLUMNS
 from .harmfulness import read_scores
@@ -69,11 +69,9 @@ class Annotations:
         self._found.update(names)
         alleles, effects = zip(*(row for name in names for row in self._effects[name]), strict=True)
         owners = alleles_named(list(alleles), record.REF, alts, trimmed=True)
-        if max(owners) < 0:
-            self.ambiguous += len(alts) > 1
-            return [effects] * len(alts)
-        pairs = list(zip(owners, effects, strict=True))
-        return [[effect for owner, effect in pairs if owner == alt] for alt in range(len(alts))]
+        shared, guessed = share_out(effects, owners, len(alts))
+        self.ambiguous += guessed and len(alts) > 1
+        return shared
 
     def at(self, key: Key | None) -> list[Effect]:
         """The effects listed for a place or an ID."""

@@ -73,7 +73,7 @@ def call_table(variants: pd.DataFrame, genotypes: sparse.csr_array, ids: pd.Seri
 def _read_variants(
     source: Source, harmfulness: str | None, genes: GeneNames, account: Account
 ) -> tuple[pd.DataFrame, pd.Index]:
-    table = read_table(source, expect=["variant"], short_rows=True, account=account)
+    table = read_table(source, expect=["variant", "gene"], short_rows=True, account=account)
     check_size(table.name, len(table), "variants")
     identifier = table.require("variant")
     names, typed = table.text(identifier), table.text(table.require("gene"))
@@ -97,6 +97,7 @@ def _read_genotypes(
     variant, sample, dosage = map(table.require, ("variant", "sample", "dosage"))
     rows = names.get_indexer(table.text(variant))
     table.refuse(rows < 0, variant, f"is not in {accounts[0].name}")
+    table.refuse(table.text(sample) == "", sample, "is not a sample ID")
     people, ids = pd.factorize(table.text(sample))
     repeated = pd.Index(rows * len(ids) + people).duplicated()
     table.refuse(repeated, sample, "is listed twice for one variant")

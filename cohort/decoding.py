@@ -25,6 +25,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
+AS_WINDOWS = "genemech-cp1252"
+"""A decoding error handler that reads bytes that are not UTF-8 as Windows-1252."""
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(AS_WINDOWS, _as_windows)
+
 
 def first_bytes(path: Path, count: int = 8) -> bytes:
     """The start of a file as stored, which tells its format. Refuses what cannot be read."""
@@ -134,8 +145,8 @@ def _as_utf8(raw: bytes, path: Path, account: Account) -> bytes:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         account.warnings.append(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-            "save it as UTF-8 if names with accents come out wrong"
+            f"line {line} is not UTF-8, so such bytes were read as Windows-1252; "
+            "save the file as UTF-8 if names with accents come out wrong"
         )
-        return raw.decode("cp1252", errors="replace").encode()
+        return raw.decode(errors=AS_WINDOWS).encode()
     return raw

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,20 @@ _LEFT_OUT = {
     Severity.NON_CODING: "not coding",
     Severity.SYNONYMOUS: "synonymous",
 }
+
+
+def share_out(
+    effects: Sequence[Effect], owners: Sequence[int], alts: int
+) -> tuple[list[Sequence[Effect]], bool]:
+    """Each ALT's effects, given each effect's ALT, and whether that took a guess that matters.
+
+    If no effect has an owner, every ALT gets them all.
+    """
+    if max(owners, default=-1) < 0:
+        matters = any(severity(term) >= Severity.UNRECOGNISED for _, term, _ in effects)
+        return [effects] * alts, matters
+    pairs = list(zip(owners, effects, strict=True))
+    return [[effect for owner, effect in pairs if owner == alt] for alt in range(alts)], False
 
 
 class Selection:
@@ -108,7 +122,7 @@ class Selection:
         repeat = pd.Index(self.names).duplicated()
         for reason, bad in {
             "a repeat of an earlier record": repeat[table["row"]],
-            "carried by no one analysed": ~carried[table["row"]],
+            "no one analysed has the minor allele": ~carried[table["row"]],
             "no gene name": table["gene"] == "",
         }.items():
             bad = pd.Series(bad).loc[table.index]

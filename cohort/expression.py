@@ -11,7 +11,7 @@ from .columns import Table
 from .errors import InputError
 from .genes import SYMBOL_COLUMNS, GeneNames
 from .ids import Roster, refuse_repeats
-from .layout import column_key
+from .layout import GCT_VERSIONS, column_key
 from .reconciliation import Account, counted
 from .table import Source, read_table
 
@@ -26,7 +26,7 @@ _DESCRIPTIVE = frozenset(
         *("chromosome", "start", "end", "strand", "length", "gene_length", "width"),
     )
 )
-_COUNTER_SUMMARY = r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)"
+_SUMMARY = r"(?i)__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)|totals?|sum|mean|average"
 _SYMBOL = re.compile(r"(?!ENS[A-Z]*\d)[A-Z][-A-Za-z0-9.]*")
 _ROWS_INSPECTED = 200
 
@@ -75,7 +75,7 @@ def read_expression(
 def _without_gct_extras(table: Table) -> Table:
     """Check a GCT file against its stated size, and drop version 1.3's rows about samples."""
     above = [[cell for cell in row if cell] for row in table.preamble]
-    if not above or above[0][:1] not in (["#1.2"], ["#1.3"]):
+    if not above or table.preamble[0][0] not in GCT_VERSIONS:
         return table
     if len(above) < 2 or not all(cell.isdecimal() for cell in above[1]):
         raise InputError(f"{table.name}, line 2: a GCT file states its rows and columns here")
@@ -198,7 +198,7 @@ def _one_row_per_gene(
     for reason, fault in {
         "a probe of several genes": shared,
         "no gene name": np.asarray(names == ""),
-        "a read counter's summary": np.asarray(names.str.fullmatch(_COUNTER_SUMMARY)),
+        "a total or a read counter's summary": np.asarray(names.str.fullmatch(_SUMMARY)),
         "no values": seen == 0,
     }.items():
         account.drop("rows", reason, levels.features[wanted & fault].replace("", "(empty)"))

@@ -44,11 +44,8 @@ PREDICTORS = {
     "polyphen": Predictor(
         (
             *("PolyPhen_score", "PolyPhen", "PolyPhen2", "PolyPhen2_score"),
-            *(
-                f"Polyphen2_{set_}_{kind}"
-                for kind in ("score", "pred")
-                for set_ in ("HVAR", "HDIV")
-            ),
+            *("Polyphen2_HVAR_score", "Polyphen2_HDIV_score"),
+            *("Polyphen2_HVAR_pred", "Polyphen2_HDIV_pred"),
         ),
         _POLYPHEN_CLASSES | dict(zip("dpb", _POLYPHEN_CLASSES.values(), strict=True)),
     ),
@@ -76,6 +73,8 @@ class ScoreField:
         if isinstance(value, tuple):
             return _highest([self.read(part) for part in value])
         text = "" if value is None else str(value)
+        if text.startswith("unknown("):  # VEP writes a 0 there, which is no score
+            return math.nan
         if labelled := _LABELLED.fullmatch(text):
             return self._part(labelled[1].replace(",", "."))
         return _highest([self._part(part) for part in re.split(r"[&,;|]|\\x3b", text)])
@@ -128,7 +127,7 @@ def choose_field(
             f"{account.name}: has no field of {asked!r} scores (--harmfulness); "
             f"its fields are {some(available, 40)}"
         )
-    account.notes.append(f"harmfulness from {chosen.name!r}" if chosen else "it has no scores")
+    account.notes.append(f"harmfulness from {chosen.name!r}" if chosen else "no harmfulness scores")
     return chosen
 
 

@@ -1,6 +1,7 @@
 """The one matcher of sample IDs between the sample sheet and a data file."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -97,6 +98,7 @@ def _pair(listed: list[str], ids: list[str]) -> tuple[dict[str, int], dict[str, 
     pairs = {name: rows.pop(name) for name in ids if name in rows}
     respelled = defaultdict(list)
     rules: list[tuple[str, Callable[[str], str | None], Callable[[str], str | None]]] = [
+        ("with accents encoded alike", _composed, _composed),
         ("as R respells them", _as_in_r, _as_in_r),
         ("by TCGA sample", _tissue, _tissue),
         ("by TCGA patient", _patient_rule(listed), _patient_rule(ids)),
@@ -106,8 +108,8 @@ def _pair(listed: list[str], ids: list[str]) -> tuple[dict[str, int], dict[str, 
         for key, names in _grouped(list(rows), listed_key).items():
             found = waiting.get(key, [])
             # Barcodes sort primary tumours first. Other IDs that look alike are not guessed at.
-            if found and (rule != rules[0][0] or len(found) == len(names) == 1):
-                if _tissue(found[0]) and _tissue(names[0]) and rule == rules[2][0]:
+            if found and ("TCGA" in rule or len(found) == len(names) == 1):
+                if _tissue(found[0]) and _tissue(names[0]) and rule == rules[-1][0]:
                     continue
                 pairs[found[0]] = rows.pop(names[0])
                 respelled[rule].append(found[0])
@@ -120,6 +122,11 @@ def _grouped(names: list[str], key: Callable[[str], str | None]) -> dict[str, li
         if found := key(name):
             groups[found].append(name)
     return groups
+
+
+def _composed(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name)
 
 
 def _as_in_r(name: str) -> str:

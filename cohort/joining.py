@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .arrays import Bools
+from .arrays import Bools, Floats
 from .calls import Calls
 from .cohort import MISSING, Cohort
 from .errors import InputError
 from .reconciliation import Account, Reconciliation, counted, some
 
-_VARIANT_ROLES = ("vcf", "maf", "plink", "variants")
+_VARIANT_ROLES = {"vcf", "maf", "plink"}
+_GENES_PER_BLOCK = 1024
 _LOW_OVERLAP = 0.2
 _SIGNIFICANT = 3.29
 """The normal deviate of a two-sided p of 0.001."""
@@ -33,7 +34,8 @@ def join(
 ) -> Cohort:
     """The cohort of the people who have variants or expression."""
     accounts = {account.role: account for account in record.inputs}
-    accounts |= {"variants": accounts[role] for role in _VARIANT_ROLES if role in accounts}
+    for role in _VARIANT_ROLES & accounts.keys():
+        accounts["variants"] = accounts[role]
     calls = parts.calls
     cohort = Cohort(
         samples if calls is None else _with_coverage(samples, calls),
@@ -145,7 +147,7 @@ def _check_overlap(account: Account, own: pd.Index, name: str, other: pd.Index) 
 def _check_missingness(cohort: Cohort, account: Account) -> None:
     """Compare the groups' rates of missing calls, overall and at each variant."""
     assert cohort.variants is not None
-    missing = cohort.genotypes == MISSING
+    missing: sparse.csr_array = cohort.genotypes == MISSING
     groups = [cohort.sequenced & (cohort.is_case == status) for status in (True, False)]
     if not missing.nnz or not all(group.any() for group in groups):
         return
@@ -187,6 +189,18 @@ def _describe_expression(expression: pd.DataFrame, account: Account) -> None:
     )
     if empty := int(np.isnan(values).sum()):
         account.notes.append(f"{counted(empty, 'values')} missing, which are never outliers")
-    account.keep_unmatched(
-        "genes", "the same level in everyone", expression.index[lowest == highest]
-    )
+    constant = lowest == highest
+    account.keep_unmatched("genes", "the same level in everyone", expression.index[constant])
+    tied = expression.index[_mostly_tied(values) & ~constant]
+    account.keep_unmatched("genes", "one level in most people, so a MAD of 0", tied)
+
+
+def _mostly_tied(values: Floats) -> Bools:
+    """Whether more than half of each row's values are equal, in which case the middle one is."""
+    tied = np.empty(len(values), dtype=bool)
+    for start in range(0, len(values), _GENES_PER_BLOCK):
+        block = np.sort(values[start : start + _GENES_PER_BLOCK], axis=1)
+        seen = np.sum(~np.isnan(block), axis=1)
+        middle = block[np.arange(len(block)), seen // 2, None]
+        tied[start : start + len(block)] = 2 * np.sum(block == middle, axis=1) > seen
+    return tied

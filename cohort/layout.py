@@ -12,6 +12,8 @@ from .errors import InputError
 from .limits import check_size
 from .rows import Rows
 
+GCT_VERSIONS = ("#1.2", "#1.3")
+
 _ROWS_SEARCHED = 30
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
@@ -40,6 +42,9 @@ def find_header(blocks: list[Rows], expect: Collection[str], *, optional: bool) 
     plain = [(line, row) for line, row in head if not row[0].startswith("#")]
     if not plain:
         return Header(head[-1][1], head[-1][0], []) if head else None
+    if head[0][1][0] in GCT_VERSIONS and len(plain) > 1:
+        line, row = plain[1]  # under the line of sizes, which can be as wide as a small table
+        return Header(row, line, [head[0][1], plain[0][1]], recognised=True)
     keys = {column_key(name) for name in expect}
 
     def known(row: list[str]) -> bool:
@@ -53,6 +58,10 @@ def find_header(blocks: list[Rows], expect: Collection[str], *, optional: bool) 
         or (known(row) and _filled(row) > 1)
         or (typical == 2 and not row[0] and _filled(row) == 1 and not optional)
     )
+    for below, lower in [(n, r) for n, r in plain if n > line][:1]:
+        # Spreadsheets often have a row that groups the columns above the one that names them.
+        if not known(row) and len(keys.intersection(map(column_key, lower))) > 1:
+            line, row = below, lower
     above = [(n, r) for n, r in head if n < line]
     if above and not known(row) and _is_commented_header(above[-1][1], row, known(above[-1][1])):
         line, row = above.pop()

@@ -48,7 +48,7 @@ def read_network(
 
     wanted = np.ones(len(table), dtype=bool)
     faults = _unwanted(table)
-    faults["an end has no gene name"] = np.asarray(ends == "").reshape(2, -1).any(axis=0)
+    faults["an end has no gene name"] = np.asarray((names == "")[a] | (names == "")[b])
     faults["self-loop"] = a == b
     for reason, fault in faults.items():
         account.drop("edges", reason, int(np.sum(wanted & fault)))

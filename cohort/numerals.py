@@ -47,6 +47,8 @@ def decimal_mark(cells: pa.ChunkedArray) -> str | None:
         grouped = pc.match_substring_regex(cells, _GROUPED[other])
         if pc.any(pc.and_not(decimal, grouped)).as_py():
             return mark
+        if pc.any(pc.and_(grouped, pc.greater(pc.count_substring(cells, mark), 1))).as_py():
+            return other  # a number has one decimal mark at most
     return None
 
 

@@ -13,8 +13,8 @@ _NAMED_PLACE = re.compile(r"(\w+?)[-:_](\d+)[-:_]([ACGTN]+|-)[-:_/>]([ACGTN]+|-)
 
 @lru_cache(maxsize=4096)
 def chromosome(name: str) -> str:
-    """`3` for `chr3`, `X` for PLINK's `23`, `MT` for `chrM`."""
-    bare = re.sub(r"(?i)^chr", "", name)
+    """`3` for `chr3`, `X` for PLINK's `23`, `MT` for `chrM`, `3` for pandas' `3.0`."""
+    bare = re.sub(r"(?i)^chr|(?<=^\d)\.0$|(?<=^\d\d)\.0$", "", name)
     return _OTHER_NAMES.get(bare, bare)
 
 

@@ -1,6 +1,7 @@
 """Case and control labels, however they are spelled."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +65,9 @@ def read_status(
 
 
 def _canonical(label: str) -> str:
-    return re.sub(r"^(-?\d+)[.,]0*$", r"\1", label.strip().casefold())
+    return re.sub(
+        r"^(-?\d+)[.,]0*$", r"\1", unicodedata.normalize("NFKC", label).strip().casefold()
+    )
 
 
 def _named(found: set[str], case: str | None, control: str | None) -> tuple[set[str], set[str]]:

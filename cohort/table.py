@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from .reconciliation import Account
 from .rows import Rows, sniff_delimiter, split_text, split_workbook
 
 FilePath = str | PathLike[str]
-Source = FilePath | pd.DataFrame
+Source: TypeAlias = FilePath | pd.DataFrame
 
 _CELLS_PER_WRITE = 1 << 22
 _GEO_BEGIN = re.compile(rb'^"?!(\w+)_table_begin.*\n', re.MULTILINE)

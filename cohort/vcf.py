@@ -44,10 +44,7 @@ def read_vcf(
         block = _Block(len(reader.samples), chosen, rows, account.name)
         selection = Selection(account)
         for count, record in enumerate(records(reader, path), 1):
-            try:
-                _read_record(record, annotator, selection, block)
-            except UnicodeDecodeError:
-                raise InputError(f"{path}, record {count}: is not UTF-8 text") from None
+            _read_record(record, annotator, selection, block)
             if count % _RECORDS_PER_TICK == 0:
                 advance(_RECORDS_PER_TICK)
         block.flush()
@@ -73,10 +70,9 @@ class _Block:
 
     def add(self, record: Any, name: str, alt: int, alts: int) -> None:
         """Take a record's calls, to count allele `alt` of its `alts`."""
-        try:
-            alleles = record.genotype.array()  # its last column is the phase
-        except Exception:  # cyvcf2 raises nothing more specific
-            raise InputError(f"{self.file}, at {name}: the record has no GT calls") from None
+        alleles = _alleles(record)
+        if alleles is None:
+            raise InputError(f"{self.file}, at {name}: the record has no GT calls, or not first")
         row = self._alleles[len(self._variants)]
         if alleles.shape == row.shape:
             row[...] = alleles
@@ -108,6 +104,17 @@ class _Block:
         dosages = (first == allele).view(np.int8) + (second == allele).view(np.int8)
         np.copyto(dosages, MISSING, where=(first | second) < 0)
         return np.asarray(dosages if self._chosen is None else dosages.take(self._chosen, axis=1))
+
+
+def _alleles(record: Any) -> Ints | None:
+    """Each sample's allele indices, then its phase."""
+    # VCF requires GT to come first, and htslib ends the process if a later GT has no values.
+    if record.FORMAT[:1] != ["GT"]:
+        return None
+    try:
+        return np.asarray(record.genotype.array())
+    except Exception:  # cyvcf2 raises nothing more specific
+        return None
 
 
 def _read_record(record: Any, annotator: Annotator, selection: Selection, block: _Block) -> None:

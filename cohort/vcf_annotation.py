@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from .consequences import annovar_consequences
-from .effects import Effect
+from .effects import Effect, share_out
 from .errors import InputError
 from .harmfulness import ScoreField, choose_field
 from .layout import column_key
@@ -77,7 +77,7 @@ class _Scores:
 
     def read(self, value: Any, record: Any) -> float:
         try:
-            return self._read(value)
+            return round(self._read(value), 6)  # htslib holds numbers as float32
         except ValueError as error:
             where = f"{self._file}, at {record.CHROM}:{record.POS}, field {self.name!r}"
             raise InputError(f"{where}: {value!r} {error}") from None
@@ -133,7 +133,7 @@ class _Transcripts:
 
     def _by_alt(
         self, ref: str, alts: list[str], entries: list[list[str]], effects: list[Effect]
-    ) -> list[list[Effect]]:
+    ) -> Sequence[Sequence[Effect]]:
         """A record split after annotation still holds the entries of its former ALTs."""
         named = [entry[self._allele] for entry in entries]
         if len(alts) == 1 and len(set(named)) == 1:
@@ -142,11 +142,9 @@ class _Transcripts:
             owners = [int(entry[self._number]) - 1 for entry in entries]
         else:
             owners = alleles_named(named, ref, alts, trimmed=self._trimmed)
-        if max(owners) < 0:
-            self.ambiguous += 1
-            return [effects] * len(alts)
-        pairs = list(zip(owners, effects, strict=True))
-        return [[effect for owner, effect in pairs if owner == alt] for alt in range(len(alts))]
+        shared, guessed = share_out(effects, owners, len(alts))
+        self.ambiguous += guessed
+        return shared
 
 
 class _Annovar:
@@ -168,8 +166,9 @@ class _Annovar:
         found = [self._of_set(own, record) for own in sets if self._keys[0] in own]
         if len(found) == len(alts):
             return found
-        self.ambiguous += bool(found)
-        return [[effect for own in found for effect in own]] * len(alts)
+        shared, guessed = share_out([effect for own in found for effect in own], [], len(alts))
+        self.ambiguous += guessed
+        return shared
 
     def _of_set(self, values: dict[str, Any], record: Any) -> list[Effect]:
         score = self._scores.read(values.get(self._scores.name or ""), record)

@@ -1,20 +1,21 @@
 """Opens a VCF or BCF file with cyvcf2, and refuses one that is cut short or malformed."""
 
 import io
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 
-from .decoding import first_bytes, open_bytes, wide_encoding
+from .decoding import AS_WINDOWS, first_bytes, open_bytes, wide_encoding
 from .errors import InputError
 from .ids import refuse_repeats
 from .limits import LIMITS, check_size
+from .reconciliation import some
 
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_SIGNATURES = (b"##fileformat=VCF", b"BCF\x02")
+_VCF, _BCF = b"##fileformat=VCF", b"BCF\x02"
+_BYTES_INSPECTED = 1 << 22
 _FIXED_COLUMNS = 9
 _CUT_SHORT = "the file is cut short"
 
@@ -26,16 +27,20 @@ def open_vcf(path: Path) -> Iterator[Any]:
     from cyvcf2.cyvcf2 import set_htslib_log_level
 
     set_htslib_log_level(0)  # its messages would stand beside our one line
+    _check_blocks(path)
     with _as_htslib_reads(path) as readable:
-        _check_end(readable, path)
+        _check_line_end(readable, path)
         try:
-            reader = VCF(str(readable.absolute()), lazy=True)
+            reader = VCF(str(readable.absolute()))
         except Exception:  # cyvcf2 raises nothing more specific
             raise _bad_header(readable, path) from None
         try:
             if not reader.samples:
                 raise InputError(f"{path}: has no samples, so it holds no genotypes")
             yield reader
+        except UnicodeDecodeError as error:
+            text = some([bytes(error.object).decode(errors="replace")])
+            raise InputError(f"{path}: {text!r} is not UTF-8 text") from None
         finally:
             reader.close()
 
@@ -53,36 +58,68 @@ def records(reader: Any, path: Path) -> Iterator[Any]:
             f"{path}, record {count + 1}{after}: {_CUT_SHORT} or damaged there, or the record "
             f"does not have valid fields for {len(reader.samples):,} samples"
         ) from None
+    # htslib accepts a line that stops before its calls, which only matters if it is the last.
+    if record is not None and not record.FORMAT:
+        raise InputError(f"{path}, record {count}: has no calls; {_CUT_SHORT}")
 
 
 @contextmanager
 def _as_htslib_reads(path: Path) -> Iterator[Path]:
-    """The file, or a plain copy if it has a compression or an encoding that htslib lacks."""
+    """The file, or a tidy copy if it has a compression, an encoding or blanks that stop htslib."""
     with open_bytes(path) as stream:
-        start = stream.read(64)
-    if start.startswith(_SIGNATURES) and first_bytes(path).startswith((b"\x1f\x8b", b"##", b"BCF")):
+        start = stream.read(_BYTES_INSPECTED)
+    native = first_bytes(path).startswith((b"\x1f\x8b", b"##", b"BCF"))
+    if native and (start.startswith(_BCF) or (start.startswith(_VCF) and _is_tidy(start, path))):
         yield path
         return
-    encoding = wide_encoding(start) or "utf-8-sig"
-    if not start.decode(encoding, errors="ignore").encode().startswith(_SIGNATURES[0]):
+    encoding = wide_encoding(start[:8]) or "utf-8-sig"
+    if not start.decode(encoding, errors="ignore").lstrip().encode().startswith(_VCF):
         raise InputError(f"{path}: is not VCF or BCF: it does not start with ##fileformat=VCF")
     with tempfile.TemporaryDirectory(prefix="genemech-") as folder:
-        copy = Path(folder) / "plain.vcf"
-        with open_bytes(path) as stream, copy.open("w", encoding="utf-8", newline="\n") as out:
-            shutil.copyfileobj(io.TextIOWrapper(stream, encoding, "replace"), out)  # type: ignore[type-var]
+        copy = Path(folder) / "tidy.vcf"
+        with copy.open("w", encoding="utf-8", newline="\n") as out:
+            out.writelines(_tidy_lines(path, encoding))
         yield copy
 
 
-def _check_end(readable: Path, path: Path) -> None:
-    """htslib reads a file that was cut between blocks, or within its last call, as if whole."""
-    start = first_bytes(readable, 16)
-    with readable.open("rb") as file:
-        file.seek(max(0, readable.stat().st_size - len(_BGZF_END)))
-        end = file.read()
-    if start.startswith(_BGZF_END[:4]) and start[12:14] == b"BC" and end != _BGZF_END:
+def _is_tidy(start: bytes, path: Path) -> bool:
+    """Judged by the two ends, where an editor leaves its marks."""
+    end = _last_bytes(path, 8) if first_bytes(path).startswith(b"##") else b""
+    text = b"#".join([start, end]).replace(b"\r\n", b"\n")
+    whole_lines = start[: start.rfind(b"\n") + 1]
+    is_utf8 = whole_lines.decode(errors="ignore").encode() == whole_lines
+    blanks = (b"\n\n", b" \n", b"\t\n", b"\n ")
+    return is_utf8 and b"\n" in text and not any(blank in text for blank in blanks)
+
+
+def _tidy_lines(path: Path, encoding: str) -> Iterator[str]:
+    with open_bytes(path) as stream:
+        binary = cast(IO[bytes], stream)
+        with io.TextIOWrapper(binary, encoding, AS_WINDOWS) as text:
+            while line := text.readline(LIMITS["bytes in one line"] + 1):
+                check_size(str(path), len(line), "bytes in one line")
+                if bare := line.strip():
+                    yield bare + "\n" * line.endswith("\n")
+
+
+def _last_bytes(path: Path, count: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - count))
+        return file.read()
+
+
+def _check_blocks(path: Path) -> None:
+    """A bgzip file that was cut between two blocks decompresses without complaint."""
+    start = first_bytes(path, 16)
+    is_bgzip = start.startswith(_BGZF_END[:4]) and start[12:14] == b"BC"
+    if is_bgzip and _last_bytes(path, len(_BGZF_END)) != _BGZF_END:
         raise InputError(f"{path}: {_CUT_SHORT}: it lacks bgzip's end-of-file mark")
-    if start.startswith(b"##") and not end.endswith(b"\n"):
-        raise InputError(f"{path}: {_CUT_SHORT}: its last line has no line end")
+
+
+def _check_line_end(readable: Path, path: Path) -> None:
+    """htslib would read `0/1`, cut to `0`, as a haploid call."""
+    if first_bytes(readable).startswith(b"##") and _last_bytes(readable, 1) != b"\n":
+        raise InputError(f"{path}: {_CUT_SHORT}, or else its last line needs a line end")
 
 
 def _bad_header(readable: Path, path: Path) -> InputError:
