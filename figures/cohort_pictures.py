@@ -11,6 +11,8 @@ from ..inference.result import CALL_ABOVE
 EVIDENCE = ("variant", "expression", "network")
 TRACE_WIDTH, TRACE_HEIGHT = 400, 120
 _SMALLEST_CHANGE = 1e-5
+# In log odds, about what a call takes: weak evidence must not fill the bar.
+_SHORTEST_AXIS = 8.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ def evidence_bars(genes: pd.DataFrame) -> tuple[list[list[Bar]], float]:
     values = np.nan_to_num(genes[[f"{kind}_evidence" for kind in EVIDENCE]].to_numpy(float))
     right, left = np.maximum(values, 0).cumsum(axis=1), np.minimum(values, 0).cumsum(axis=1)
     lowest = left.min(initial=0)
-    scale = 100 / max(right.max(initial=0) - lowest, 1.0)
+    scale = 100 / max(right.max(initial=0) - lowest, _SHORTEST_AXIS)
     starts = (np.where(values >= 0, right - values, left) - lowest) * scale
     bars = [
         [Bar(*bar) for bar in zip(EVIDENCE, start, width, strict=True) if bar[2] > 0]

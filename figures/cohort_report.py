@@ -22,7 +22,9 @@ from .cohort_pictures import evidence_bars, mark_kinds, patient_grid, trace_line
 GENES_DRAWN = 60
 GENES_LISTED = 500
 RUNNERS_UP = 5
+LONG_TABLE = 35
 VARIANTS_PER_GENE = 8
+_DATA = ("variants", "expression", "network")
 
 
 def save(
@@ -73,9 +75,6 @@ def render_report(results: Results, cohort: Cohort) -> str:
     )
 
 
-_DATA = ("variants", "expression", "network")
-
-
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -95,6 +94,7 @@ def _templates() -> jinja2.Environment:
         "COUNTED_FREQUENCY": COUNTED_FREQUENCY,
         "COUNTED_Z": COUNTED_Z,
         "LISTED_FROM": LISTED_FROM,
+        "LONG_TABLE": LONG_TABLE,
     }
     return environment
 

@@ -2,12 +2,15 @@
 
 import pandas as pd
 
-from ..cohort.reconciliation import counted, some
+from ..cohort.reconciliation import some
 from .permutations import Permutations
 from .result import CALL_ABOVE, Fit
 
 DOMINANT_SHARE = 0.8
 """A gene rests on one variant if that variant is the cause in this share of its cases."""
+
+SURPLUS = 3
+"""So many times the expected number of genes suggests a broad difference between the groups."""
 
 CHANCE_SHARE = 0.2
 """Shuffled labels that give this share of the real calls deserve a warning."""
@@ -27,6 +30,12 @@ def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
             f"One variant accounts for nearly all the cases explained by each of: {some(lone)}. "
             "Check its reads, and whether ancestry or the sequencing batch could explain it."
         )
+    if len(fit.called) > SURPLUS * (expected := fit.settings["expected_genes"]) + 1:
+        found.append(
+            f"{len(fit.called):,} genes were called where about {expected:g} were expected. If "
+            "cases and controls differ broadly, as in tissue, batch or ancestry, many calls will "
+            "mark that difference and not a cause. Shuffled labels cannot show this."
+        )
     if fit.called and fit.settings["model"] == "paper":
         found.append(
             "The paper model tries to explain nearly every case, and so calls genes even where "
@@ -41,8 +50,8 @@ def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
         )
     if permutations.not_converged:
         found.append(
-            f"{counted(permutations.not_converged, 'fits')} to shuffled labels, of "
-            f"{len(permutations.calls)}, did not converge. Their calls are counted as they stood."
+            f"{permutations.not_converged} of the {len(permutations.calls)} fits to shuffled "
+            "labels did not converge, so the count of calls by chance is rough."
         )
     return found
 

@@ -76,18 +76,9 @@ def reconciliation_of(cohort: Cohort) -> Reconciliation:
 
 
 def checksums(reconciliation: Reconciliation) -> list[dict[str, Any]]:
-    """A record of each input file. A pipe cannot be read twice, and has no checksum."""
-    records = []
-    for account in reconciliation.inputs:
-        for path in _files(account.role, account.path):
-            record = {"role": account.role, "path": str(path), "bytes": None, "sha256": None}
-            if not path.is_file():
-                records.append(record)
-                continue
-            with path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
-            records.append(record | {"bytes": path.stat().st_size, "sha256": digest})
-    return records
+    """A record of each input file."""
+    accounts = reconciliation.inputs
+    return [{"role": own.role, **_checksum(Path(own.path))} for own in accounts if own.path]
 
 
 def check_destination(folder: Path, inputs: Iterable[object] = ()) -> None:
@@ -138,12 +129,13 @@ def read_results(folder: FilePath) -> Results:
         raise InputError(f"{path}: is cut short, or is not the record of a run") from None
 
 
-def _files(role: str, path: str | None) -> list[Path]:
-    if path is not None and role == "plink":
-        from ..cohort.sources import plink_file
-
-        return [plink_file(path, suffix) for suffix in ("bed", "bim", "fam")]
-    return [] if path is None else [Path(path)]
+def _checksum(path: Path) -> dict[str, Any]:
+    """A file that has gone since it was read must not cost the run its results."""
+    if not path.is_file():
+        return {"path": str(path), "bytes": None, "sha256": None}
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"path": str(path), "bytes": path.stat().st_size, "sha256": digest}
 
 
 def _plain(value: np.generic) -> object:
