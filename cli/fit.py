@@ -36,7 +36,7 @@ def fit(
     folder: Annotated[
         Path | None,
         Argument(
-            help="A cohort folder. A file given below replaces its own.", metavar="[COHORT_DIR]"
+            help="A cohort folder. A file given below replaces its own.", metavar="COHORT_DIR"
         ),
     ] = None,
     samples: Annotated[Path | None, _file("The sample sheet: IDs and status.")] = None,
@@ -68,11 +68,11 @@ def fit(
         ),
     ] = None,
     max_frequency: Annotated[
-        float | None, _in("Variants", "A ceiling on the minor allele frequency in this cohort.")
+        float | None, _in("Variants", "A ceiling on the cohort's minor allele frequency.", "F")
     ] = None,
     maf_absent: Annotated[
         Literal["unsequenced", "unmutated"],
-        _in("Variants", "What a listed patient with no row in the MAF is."),
+        _in("Variants", "A listed patient absent from the MAF: unsequenced or unmutated.", "RULE"),
     ] = "unsequenced",
     model: Annotated[
         Literal["calibrated", "paper"],
@@ -105,15 +105,17 @@ def fit(
     from ..cohort.sources import Sources
     from ..inference.permutations import check_permutations
 
-    settings, sources = (
-        kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
-        for kind in (Settings, Sources)
-    )
+    settings, sources = Settings(**_own(Settings, given)), Sources(**_own(Sources, given))
     if folder is None and not any(isinstance(v, Path) for v in vars(sources).values()):
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
     check_permutations(permutations, seed, fewest=0)
     results = _run(sources, settings, out, shuffles=(permutations, seed), report=report)
     _summarise(results, out / "report.html" if report else out)
+
+
+def _own(kind: type, given: dict[str, Any]) -> dict[str, Any]:
+    """The options that are fields of this dataclass."""
+    return {field.name: given[field.name] for field in fields(kind) if field.name in given}
 
 
 def _run(

@@ -1,0 +1,43 @@
+"""docs/your-cohort.md, run as written."""
+
+import os
+import re
+import subprocess
+import sysconfig
+from pathlib import Path
+
+from genemech.inference.output import read_results
+
+GUIDE = (Path(__file__).parents[2] / "docs" / "your-cohort.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return "\n".join(re.findall(f"```{language}\n(.*?)```", GUIDE, re.DOTALL))
+
+
+def shell(script, folder):
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    options = {"env": os.environ | {"PATH": path}, "capture_output": True, "text": True}
+    return subprocess.run(["sh", "-ec", script], cwd=folder, **options)
+
+
+def test_the_guide_leads_from_a_vcf_to_a_report(tmp_path, monkeypatch):
+    done = shell(blocks("sh"), tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert all(line.startswith("warning: ") for line in done.stderr.splitlines())
+    truth = set((tmp_path / "simulated" / "truth.tsv").read_text().split()[1:])
+    called = set(read_results(tmp_path / "results" / "example").fit.called)
+    assert len(called & truth) > len(truth) / 2 > len(called - truth)
+    assert "gene\tposterior\tcalled\n" in done.stdout
+
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("python"), {})
+    ours, theirs = (tmp_path / "results" / name for name in ("example", "from-python"))
+    assert (ours / "genes.tsv").read_bytes() == (theirs / "genes.tsv").read_bytes()
+    for folder in ours, theirs:
+        assert f"{len(called)} genes called" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_installed_command_fails_with_one_line(tmp_path):
+    done = shell("genemech fit nowhere --out results", tmp_path)
+    assert (done.returncode, done.stderr) == (1, "error: nowhere: no such folder\n")
