@@ -1,6 +1,7 @@
 """The breast cancer study: each fit's calls beside the paper's, and its calls by chance."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,15 @@ from .canvas import add_footnote, house_style, new_figure, save_figure
 from .palette import GREY, INK, PINK
 
 _SHADES = {"pair": "#9FC3DE", "subtype": "#E0ECF5"}
-_CALLED = {"marker": "o", "ls": "", "ms": 8.5, "color": PINK}
-_NEAR = {"marker": "o", "ls": "", "ms": 6, "color": PINK, "mfc": "white", "mew": 1.2}
+_CALLED: dict[str, Any] = {"marker": "o", "ls": "", "ms": 8.5, "color": PINK}
+_NEAR: dict[str, Any] = {
+    "marker": "o",
+    "ls": "",
+    "ms": 6,
+    "color": PINK,
+    "mfc": "white",
+    "mew": 1.2,
+}
 
 
 def publish(*, tables: str, folder: str) -> None:
