@@ -39,10 +39,8 @@ def acatv(cohort: Cohort) -> pd.DataFrame:
     used = z > 1e-9
     weights = (mean_frequency * (1 - mean_frequency) ** 49)[used]
     total_weight = np.bincount(genes[used], weights, total)
-    statistic = np.bincount(
-        genes[used], weights / total_weight[genes[used]] * _cauchy(z[used]), total
-    )
-    statistic = np.where(total_weight > 0, statistic, -np.inf)
+    terms = weights / total_weight[genes[used]] * _cauchy(z[used])
+    statistic = np.where(total_weight > 0, np.bincount(genes[used], terms, total), -np.inf)
     statistic[np.bincount(genes, ~np.isnan(z), total) == 0] = np.nan
     p_value = np.arctan2(1, statistic) / np.pi
     return alleles.table(NO_VARIATION, statistic=statistic, p_value=p_value)
@@ -51,6 +49,5 @@ def acatv(cohort: Cohort) -> pd.DataFrame:
 def _cauchy(z: Floats) -> Floats:
     """The Cauchy quantile with the same two-sided p-value as z, accurate at both ends."""
     p_value = np.maximum(2 * ndtr(-z), SMALLEST_P_VALUE)
-    return np.where(
-        p_value < 0.5, 1 / np.tan(np.pi * p_value), -1 / np.tan(np.pi * erf(z / 2**0.5))
-    )
+    complement = erf(z / np.sqrt(2))
+    return np.asarray(1 / np.tan(np.pi * np.where(p_value < 0.5, p_value, -complement)))

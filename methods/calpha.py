@@ -22,8 +22,8 @@ def calpha(cohort: Cohort, *, seed: int, permutations: int = 0) -> pd.DataFrame:
     """
     alleles = minor_alleles(in_name_order(cohort) if permutations else cohort)
     genes, pools = _pools(alleles)
-    copies = np.bincount(pools, alleles.count, len(genes))
-    in_cases = np.bincount(pools, alleles.copies[:, 1], len(genes))
+    copies = np.bincount(pools, alleles.count, len(genes)).astype(float)
+    in_cases = np.bincount(pools, alleles.copies[:, 1], len(genes)).astype(float)
     excess, variance = (
         np.bincount(genes, terms, len(cohort.genes))
         for terms in _terms(copies, in_cases, float(alleles.is_case.mean()))
