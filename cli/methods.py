@@ -24,10 +24,12 @@ def methods(extra_methods: ExtraMethods = None) -> None:
     broken = False
     for name in found:
         try:
-            print(_describe(found[name]))
+            method = found[name]
         except Exception as error:  # One broken file must not hide the other methods.
             print(f"error: {name} cannot be loaded: {error!r}", file=sys.stderr)
             broken = True
+        else:
+            print(_describe(method))
     if broken:
         raise Exit(1)
 

@@ -4,12 +4,14 @@ import re
 import shlex
 from functools import partial
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from genemech.cli.main import main
+from genemech.cli.methods import methods
 from genemech.cohort.folder import write_cohort
 from genemech.methods.registry import find_methods, method_sources
 from support.methods import CONTRACT, full_cohort, run
@@ -105,3 +107,11 @@ def test_the_guides_commands_run_as_written(shell, guide):
 def test_the_guides_methods_keep_the_contract(guide, name):
     for check in CONTRACT:
         check(partial(find_methods(["my_methods"])[name].run, seed=0))
+
+
+def test_a_closed_pipe_is_not_blamed_on_a_method(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdout.write", Mock(side_effect=BrokenPipeError))
+    with pytest.raises(BrokenPipeError):
+        methods()
+    monkeypatch.undo()
+    assert capsys.readouterr().err == ""
