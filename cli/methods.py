@@ -12,15 +12,15 @@ from ..methods.registry import find_methods
 if TYPE_CHECKING:
     from ..methods.interface import Method
 
-ExtraMethods = Annotated[
+MethodPath = Annotated[
     list[Path] | None,
     Option(help="A method's file, or a folder of them. May be repeated.", metavar="PATH"),
 ]
 
 
-def methods(extra_methods: ExtraMethods = None) -> None:
+def methods(method_path: MethodPath = None) -> None:
     """List the methods, with their inputs, options and citations."""
-    found = find_methods(extra_methods or ())
+    found = find_methods(method_path or ())
     broken = False
     for name in found:
         try:

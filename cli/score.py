@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ..cohort.errors import InputError
 from ..methods.registry import check_options, find_methods
-from .methods import ExtraMethods
+from .methods import MethodPath
 
 
 def score(
@@ -23,11 +23,11 @@ def score(
         Option(help="One of the method's options. May be repeated.", metavar="NAME=VALUE"),
     ] = None,
     seed: Annotated[int, Option(help="For methods that draw random numbers.", metavar="S")] = 0,
-    extra_methods: ExtraMethods = None,
+    method_path: MethodPath = None,
 ) -> None:
     """Score a cohort's genes with one method."""
-    options = check_options(method, _assignments(option or []), extra_methods or ())
-    chosen = find_methods(extra_methods or ())[method]
+    options = check_options(method, _assignments(option or []), method_path or ())
+    chosen = find_methods(method_path or ())[method]
 
     from ..cohort.load import load
     from ..cohort.sources import Sources

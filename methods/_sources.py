@@ -7,7 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from .. import _HOMES
+
 PACKAGE = Path(__file__).resolve().parents[1]
+
+_PUBLIC = {PACKAGE / name: PACKAGE.joinpath(*home.split(".")) for name, home in _HOMES.items()}
 
 
 def reachable_files(path: Path, top: Path) -> list[Path]:
@@ -37,14 +41,27 @@ def declared_options(path: Path) -> dict[str, Any] | None:
 @lru_cache(maxsize=1024)
 def _direct_files(path: Path, top: Path, modified: int) -> frozenset[Path]:
     candidates: list[Path] = []
-    for node in ast.walk(_syntax(path)):
+    nodes = list(ast.walk(_syntax(path)))
+    modules = [PACKAGE / name for name in _package_attributes(nodes)]
+    for node in nodes:
         if isinstance(node, ast.Import | ast.ImportFrom):
-            for module in _imported(node, path, top):
-                candidates += [module.with_name(f"{module.name}.py"), module / "__init__.py"]
+            modules += _imported(node, path, top)
         elif isinstance(node, ast.Constant) and _could_name_file(node.value):
             candidates.append(path.parent / str(node.value))
+    # The package imports its public names lazily, so only the homes of those in use count.
+    for module in (_PUBLIC.get(module, module) for module in modules if module != PACKAGE):
+        candidates += [module.with_name(f"{module.name}.py"), module / "__init__.py"]
     # Unlike Path.is_file, this never raises on a string that is no valid path.
     return frozenset(file.resolve() for file in candidates if os.path.isfile(file))  # noqa: PTH113
+
+
+def _package_attributes(nodes: list[ast.AST]) -> Iterator[str]:
+    """Each x of `genemech.x`, under whatever name the package was imported."""
+    aliases = {"genemech"}
+    aliases |= {n.asname or n.name for n in nodes if isinstance(n, ast.alias) and n.name in aliases}
+    for node in nodes:
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in aliases:
+            yield node.attr
 
 
 def _imported(node: ast.Import | ast.ImportFrom, path: Path, top: Path) -> Iterator[Path]:

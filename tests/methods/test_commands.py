@@ -9,10 +9,12 @@ from unittest.mock import Mock
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from genemech.cli.main import main
 from genemech.cli.methods import methods
 from genemech.cohort.folder import write_cohort
+from genemech.evaluation.settings import MethodSettings
 from genemech.methods.registry import find_methods, method_sources
 from support.methods import CONTRACT, full_cohort, run
 
@@ -77,7 +79,7 @@ def test_bad_input_gets_one_line_and_changes_nothing(shell, arguments, message):
 
 def test_methods_lists_inputs_and_citations_past_a_broken_file(shell):
     Path("broken.py").write_text("@method(\n")
-    status, listing, errors = shell("genemech methods --extra-methods broken.py")
+    status, listing, errors = shell("genemech methods --method-path broken.py")
     assert status == 1
     assert errors.startswith("error: broken cannot be loaded")
     assert "dmgwas: dmGWAS\n  needs     variants, network\n" in listing
@@ -101,6 +103,12 @@ def test_the_guides_commands_run_as_written(shell, guide):
     assert pd.read_csv("harmful_load.tsv", sep="\t")["gene"][0] in ("G00", "G01", "G02")
     assert pd.read_csv("variant_count.tsv", sep="\t")["score"][0] == 4
     assert Path("my_methods/count.awk").resolve() in method_sources("variant_count", ["my_methods"])
+
+
+def test_the_guides_config_names_its_method(guide):
+    config = yaml.safe_load(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
+    entry = MethodSettings(method=config["extra_methods"][0])
+    assert find_methods(entry.paths)[entry.base].label == "Harmful load"
 
 
 @pytest.mark.parametrize("name", ["harmful_load", "variant_count"])

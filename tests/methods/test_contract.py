@@ -1,4 +1,4 @@
-"""What every method inherits. GENEMECH_EXTRA_METHODS adds paths, separated as in PATH."""
+"""What every method inherits. GENEMECH_METHOD_PATH adds paths, separated as in PATH."""
 
 import os
 from functools import partial
@@ -13,7 +13,7 @@ import genemech
 from genemech.methods.registry import find_methods, method_sources
 from support import methods as contract
 
-PATHS = [path for path in os.environ.get("GENEMECH_EXTRA_METHODS", "").split(os.pathsep) if path]
+PATHS = [path for path in os.environ.get("GENEMECH_METHOD_PATH", "").split(os.pathsep) if path]
 METHODS = find_methods(PATHS)
 RESAMPLING = [("calpha", "permutations"), ("rwas", "permutations"), ("skat", "small_sample")]
 

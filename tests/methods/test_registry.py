@@ -77,6 +77,18 @@ def test_sources_include_imported_neighbours_and_named_scripts(tmp_path):
     assert own == {"mine.py", "mine.R", "weights.py"}
 
 
+@pytest.mark.parametrize(
+    ("use", "fits"),
+    [("", False), ("from genemech import fit", True), ("import genemech as gm; gm.fit", True)],
+)
+def test_only_the_public_names_in_use_are_sources(tmp_path, use, fits):
+    (tmp_path / "mine.py").write_text(use + SOURCE)
+    names = {file.name for file in method_sources("mine", [tmp_path])}
+    assert "interface.py" in names
+    assert "simulate.py" not in names
+    assert ("fit.py" in names) == fits
+
+
 def test_options_take_the_type_of_their_defaults():
     given = {"permutations": "1e6", "small_sample": "no"}
     assert check_options("skat", given) == {"permutations": 10**6, "small_sample": False}
