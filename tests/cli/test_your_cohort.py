@@ -6,6 +6,8 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import pandas as pd
+
 from genemech.inference.output import read_results
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "your-cohort.md").read_text(encoding="utf-8")
@@ -33,7 +35,9 @@ def test_the_guide_leads_from_a_vcf_to_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(blocks("python"), {})
     ours, theirs = (tmp_path / "results" / name for name in ("example", "from-python"))
-    assert (ours / "genes.tsv").read_bytes() == (theirs / "genes.tsv").read_bytes()
+    # Newly compiled kernels and cached ones round differently in the last digit.
+    genes = (read_results(folder).fit.genes.set_index("gene") for folder in (ours, theirs))
+    pd.testing.assert_frame_equal(*genes, check_like=True, rtol=1e-9, atol=1e-9)
     for folder in ours, theirs:
         assert f"{len(called)} genes called" in (folder / "report.html").read_text(encoding="utf-8")
 
