@@ -168,14 +168,13 @@ def _check_missingness(cohort: Cohort, account: Account) -> None:
 
 
 def _uneven(missing: sparse.csr_array, groups: list[Bools]) -> Bools:
-    """Variants at which Fisher's test of missing calls by status survives Bonferroni."""
-    from scipy.stats import hypergeom
+    """Variants whose missing calls fall on one group, by a binomial test with Bonferroni."""
+    from scipy.special import bdtr, bdtrc
 
     in_cases, in_all = missing @ groups[0].astype(np.int32), np.diff(missing.indptr)
-    tables, which = np.unique([in_cases, in_all], axis=1, return_inverse=True)
-    shape = np.sum(groups), np.sum(groups[0]), tables[1]
-    tails = np.minimum(hypergeom.cdf(tables[0], *shape), hypergeom.sf(tables[0] - 1, *shape))
-    return np.asarray(2 * tails[which] < 0.01 / np.count_nonzero(in_all))
+    share = np.sum(groups[0]) / np.sum(groups)
+    tails = np.minimum(bdtr(in_cases, in_all, share), bdtrc(in_cases - 1, in_all, share))
+    return np.asarray(2 * tails < 0.01 / np.count_nonzero(in_all))
 
 
 def _describe_expression(expression: pd.DataFrame, account: Account) -> None:

@@ -124,9 +124,8 @@ def _germline_calls(
         ), account
     assert sources.plink is not None
     assert annotation is not None
-    account = record.open("plink", plink_file(sources.plink, "bed"))
-    for suffix in ("bim", "fam"):
-        record.open(suffix, plink_file(sources.plink, suffix))
+    bed, bim, fam = (plink_file(sources.plink, suffix) for suffix in ("bed", "bim", "fam"))
+    account = record.open("plink", bed, bim=bim, fam=fam)
     return read_plink(
         sources.plink, annotation=annotation, roster=roster, genes=genes, account=account
     ), account
@@ -147,9 +146,7 @@ def _expression(
 ) -> pd.DataFrame | None:
     if sources.expression is None:
         return None
-    account = record.open("expression", sources.expression)
-    if sources.platform is not None:
-        record.open("platform", sources.platform)
+    account = record.open("expression", sources.expression, platform=sources.platform)
     with step("Reading expression"):
         return read_expression(
             sources.expression,
@@ -163,9 +160,7 @@ def _expression(
 def _network(sources: Sources, genes: GeneNames, record: Reconciliation) -> pd.DataFrame | None:
     if sources.network is None:
         return None
-    account = record.open("network", sources.network)
-    if sources.string_names is not None:
-        record.open("string_names", sources.string_names)
+    account = record.open("network", sources.network, string_names=sources.string_names)
     with step("Reading the network"):
         return read_network(
             sources.network, string_names=sources.string_names, genes=genes, account=account

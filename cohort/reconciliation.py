@@ -102,11 +102,14 @@ class Reconciliation:
     cohort: dict[str, int] = field(default_factory=dict)
     provenance: dict[str, Any] = field(default_factory=dict)
 
-    def open(self, role: str, source: object) -> Account:
-        """Start the account of a path or a DataFrame."""
-        path = None if hasattr(source, "columns") else str(source)
-        self.inputs.append(Account(role, path))
-        return self.inputs[-1]
+    def open(self, role: str, source: object, **companions: object) -> Account:
+        """Start the account of a path or a DataFrame, and list those of its companions given."""
+        account = Account(role, None if hasattr(source, "columns") else str(source))
+        self.inputs.append(account)
+        for name, companion in companions.items():
+            if companion is not None:
+                self.open(name, companion)
+        return account
 
     @property
     def paths(self) -> list[str]:

@@ -37,6 +37,7 @@ def open_vcf(path: Path) -> Iterator[Any]:
         try:
             if not reader.samples:
                 raise InputError(f"{path}: has no samples, so it holds no genotypes")
+            _declare_chromosomes(reader)
             yield reader
         except UnicodeDecodeError as error:
             text = some([bytes(error.object).decode(errors="replace")])
@@ -61,6 +62,13 @@ def records(reader: Any, path: Path) -> Iterator[Any]:
     # htslib accepts a line that stops before its calls, which only matters if it is the last.
     if record is not None and not record.FORMAT:
         raise InputError(f"{path}, record {count}: has no calls; {_CUT_SHORT}")
+
+
+def _declare_chromosomes(reader: Any) -> None:
+    """cyvcf2 crashes on a malformed record if it is the first of an undeclared chromosome."""
+    for name in (*range(1, 27), "X", "Y", "M", "MT"):
+        for prefix in ("", "chr"):
+            reader.add_to_header(f"##contig=<ID={prefix}{name}>")
 
 
 @contextmanager

@@ -103,6 +103,12 @@ def test_a_malformed_record_is_named(tmp_path, record, cause):
     assert cause in refusal(load_vcf, tmp_path, site(1), record, site(3))
 
 
+def test_a_malformed_first_record_of_an_undeclared_chromosome_is_named(tmp_path):
+    path = write_vcf(tmp_path, site(1), site(2, "0/x 0/0 0/0 0/0", chrom="chr2"))
+    path.write_text(path.read_text().replace("##contig", "##other"))
+    assert "record 2 (after 1:1)" in refusal(vcf=path, samples=sheet())
+
+
 def test_files_that_hold_no_genotypes_are_refused(tmp_path):
     assert "has no variants" in refusal(load_vcf, tmp_path)
     path = tmp_path / "x.vcf"
@@ -132,6 +138,13 @@ def test_missingness_that_differs_by_status_is_warned_of(tmp_path, in_cases):
     cohort = load_vcf(tmp_path, site(1, " ".join(calls)), ids=ids)
     assert "a missing call counts as carrying nothing" in str(cohort.reconciliation)
     assert ("missingness differs by status" in str(cohort.reconciliation.warnings)) == in_cases
+
+
+def test_opposite_missingness_at_two_variants_does_not_cancel_out(tmp_path):
+    calls = ["0/1 0/1" + rest * 19 for rest in (" ./. 0/0", " 0/0 ./.", " ./. ./.", " 0/0 0/0")]
+    records = (site(position, own) for position, own in enumerate(calls, 1))
+    cohort = load_vcf(tmp_path, *records, ids=[f"P{n}" for n in range(40)])
+    assert "by status at 2 variants (1:1:C:T, 1:2:C:T)" in cohort.reconciliation.warnings[0]
 
 
 def test_a_major_alt_gives_way_to_ref_without_its_harmfulness(tmp_path):
