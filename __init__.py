@@ -11,14 +11,27 @@ if TYPE_CHECKING:
     from .cohort.cohort import Cohort
     from .cohort.errors import InputError
     from .cohort.load import load_cohort
+    from .figures.cohort_report import save
     from .inference.fit import fit
+    from .inference.output import read_results
     from .inference.result import Fit
     from .methods.interface import method
     from .sim.simulate import simulate
     from .sim.simulation import Simulation
 
 __version__ = "0.1.0"
-__all__ = ["Cohort", "Fit", "InputError", "Simulation", "fit", "load_cohort", "method", "simulate"]
+__all__ = [
+    "Cohort",
+    "Fit",
+    "InputError",
+    "Simulation",
+    "fit",
+    "load_cohort",
+    "method",
+    "read_results",
+    "save",
+    "simulate",
+]
 
 _HOMES = {
     "Cohort": ".cohort.cohort",
@@ -28,6 +41,8 @@ _HOMES = {
     "fit": ".inference.fit",
     "load_cohort": ".cohort.load",
     "method": ".methods.interface",
+    "read_results": ".inference.output",
+    "save": ".figures.cohort_report",
     "simulate": ".sim.simulate",
 }
 

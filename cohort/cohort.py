@@ -10,6 +10,7 @@ from scipy import sparse
 
 from .arrays import Bools, Floats, Ints
 from .errors import InputError
+from .reconciliation import Reconciliation
 
 MISSING = -1
 """The dosage that stands for a genotype that was not called."""
@@ -33,6 +34,7 @@ class Cohort:
         network: `gene_a` and `gene_b`, each undirected edge once, with no self-loops.
         gene_priors: positive relative prior weights by gene; a gene not listed has weight 1.
         covariates: the columns of `samples` that methods should adjust for.
+        reconciliation: how the inputs were matched, if the cohort was loaded.
     """
 
     samples: pd.DataFrame
@@ -42,6 +44,7 @@ class Cohort:
     network: pd.DataFrame | None = None
     gene_priors: pd.Series | None = None
     covariates: tuple[str, ...] = ()
+    reconciliation: Reconciliation | None = None
 
     def __post_init__(self) -> None:
         if self.variants is None and self.expression is None:

@@ -28,7 +28,11 @@ class Focus:
 
 
 class Beliefs:
-    """The state of belief propagation on one model."""
+    """The state of belief propagation on one model.
+
+    `evidence` is each gene's log likelihood ratio of H = 1 to H = 0. `log_null` is the part of
+    H = 0, which is 0 unless the model has downstream genes.
+    """
 
     def __init__(self, model: Model, workers: Workers) -> None:
         graph, link = model.graph, model.link
@@ -48,6 +52,7 @@ class Beliefs:
         self.evidence = np.zeros(graph.genes)
         self.prior_log_odds = np.zeros(graph.genes)
         self._from_cells = np.zeros(graph.genes)
+        self.log_null = np.zeros(graph.genes)
         # With a gain of 0 the message from φ4 is 0, whatever the other genes do.
         self._people = np.flatnonzero(link.gain)
         nobody = np.zeros((graph.people, link.head + 2))
@@ -60,6 +65,14 @@ class Beliefs:
     def log_odds(self) -> Floats:
         """The posterior log odds of H."""
         return self.prior_log_odds + self.evidence
+
+    def start(self) -> None:
+        """The first pass inside genes. It meets outliers first, so it weighs them alone."""
+        self.update_inside_genes(self.everything, 1.0)
+        if self.model.downstream is not None:
+            levels = self.messages.outlier_levels
+            alone = levels.log_total[:, None] + np.log(np.maximum(levels.evidence, 1e-300))
+            self.log_null = self.model.downstream(alone)
 
     def focus_on(self, chosen: Bools) -> Focus:
         """Hold the messages from all other genes to the phenotype as they are now."""
@@ -90,13 +103,17 @@ class Beliefs:
             focus.genes,
             lambda genes: cell_evidence(genes, graph, messages, self._from_cells),
         )
-        self.evidence = messages.log_inner + self._from_cells
+        self.evidence = messages.log_inner + self._from_cells - self.log_null
         for levels in (messages.variant_levels, messages.outlier_levels):
             self.evidence += np.log(np.einsum("gl,gl->g", levels.prior, levels.evidence))
 
     def update_prior(self, step: float) -> None:
-        """The messages between H and its prior, and those of the regimes that genes share."""
+        """The messages between H and its prior."""
         self.prior_log_odds = self.model.prior.update(self.evidence, step)
+
+    def update_shared(self, step: float) -> None:
+        """The messages of the variables that all genes share."""
+        self.model.prior.learn(step)
         for channel, levels in (
             (self.model.variants, self.messages.variant_levels),
             (self.model.outliers, self.messages.outlier_levels),
@@ -120,6 +137,13 @@ class Beliefs:
             self._people,
             lambda people: send_to_cells(people, *cells, focus.background, terms, received),
         )
+
+    def finish(self) -> None:
+        """Apply the prior's last correction. No update may follow."""
+        credence = self.model.prior.credence()
+        if credence < 1:
+            rest = np.logaddexp(0, self.log_odds + np.log1p(-credence))
+            self.prior_log_odds = self.prior_log_odds + np.log(credence) - rest
 
     def _update_regime(self, regimes: Floats, levels: Levels, step: float) -> None:
         before = np.einsum("gl,gl->g", levels.prior, levels.evidence)

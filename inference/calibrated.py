@@ -1,10 +1,14 @@
 """The factors of the calibrated model. docs/model.md gives the reason for each."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
 from ..cohort.arrays import Floats
 from .carriers import Carriers
+from .downstream import log_downstream
+from .excess import BURDENED_SHARE, BURDENED_SHARE_IN_TUMOURS
 from .factors import Activation, Model
 from .graph import build_graph
 from .links import GradedLink
@@ -36,13 +40,17 @@ def calibrated_model(
     """The calibrated factor graph for one cohort."""
     graph = build_graph(carriers.genes, carriers.dosages, outliers.z)
     link = GradedLink(people.is_case, people.case_chance)
+    burdened = BURDENED_SHARE_IN_TUMOURS if people.tumours else BURDENED_SHARE
     return Model(
         graph,
-        variant_channel(carriers, graph.genes, int(people.is_case[people.sequenced].sum())),
-        outlier_channel(graph, outliers),
+        variant_channel(
+            carriers, graph.genes, int(people.is_case[people.sequenced].sum()), burdened
+        ),
+        outlier_channel(graph, outliers, burdened),
         _activation(carriers, outliers, people, link.gain),
         link,
         ModulePrior(adjacency, expected_genes, gene_weights),
+        partial(log_downstream, outliers, people),
     )
 
 
@@ -57,29 +65,35 @@ def _activation(carriers: Carriers, outliers: Outliers, people: People, gain: Fl
     case_share = float(people.is_case.mean())
     variant = attributable_share(RISK_RATIOS, case_share)
     outlier = attributable_share(OUTLIER_RISK_RATIO, case_share)
-    by_chance = np.log1p(np.outer(_variant_gain(carriers, people, gain) - 1, variant))
-    by_dosage = 1 - (1 - variant[0]) ** np.arange(3)
+    by_chance = _log_chance_factors(carriers, people, gain, variant)
+    acts = people.variant_weight[carriers.dosages.indices]
+    acts *= (1 - (1 - variant[0]) ** np.arange(3))[carriers.dosages.data]
     return Activation(
-        variant=by_dosage,
-        variant_with_outlier=by_dosage,
+        variant=acts,
+        variant_with_outlier=acts,
         outlier=np.full(2 * BINS, outlier),
         strengths=variant / variant[0],
-        strength_log_weights=np.log(RISK_RATIO_PRIOR)
-        - np.diff(carriers.dosages.indptr)[:, None] * by_chance,
+        strength_log_weights=np.log(RISK_RATIO_PRIOR) - by_chance,
         outlier_weights=1 / (1 + outlier * (_outlier_gain(outliers, people, gain) - 1)),
     )
 
 
-def _variant_gain(carriers: Carriers, people: People, gain: Floats) -> Floats:
-    """By variant, a chance carrier's mean gain: 1, unless calls or variants favour the cases."""
+def _log_chance_factors(carriers: Carriers, people: People, gain: Floats, shares: Floats) -> Floats:
+    """Variants by strengths: 0, unless calls, or rare variants everywhere, favour the cases."""
     if len(carriers.genes) == 0:
-        return np.ones(0)
-    sequenced = gain[people.sequenced]
-    called = (sequenced.sum() - carriers.missing @ gain) / (
-        len(sequenced) - carriers.missing.sum(axis=1)
+        return np.zeros((0, len(shares)))
+    sequenced, counts = gain[people.sequenced], np.diff(carriers.dosages.indptr)
+    uncalled = np.diff(carriers.missing.indptr)
+    called = (sequenced.sum() - carriers.missing @ gain) / (len(sequenced) - uncalled)
+    most = max(RARE_CARRIERS * len(sequenced), 1)
+    rare = carriers.dosages.indices[np.repeat(counts <= most, counts)]
+    inflation = _inflation(gain[rare], sequenced, people.variant_weight[rare])
+    weights = np.add.reduceat(
+        people.variant_weight[carriers.dosages.indices], carriers.dosages.indptr[:-1]
     )
-    rare = np.diff(carriers.dosages.indptr) <= max(RARE_CARRIERS * len(sequenced), 1)
-    return np.asarray(called * _inflation(gain[carriers.dosages[rare].indices], sequenced))
+    # What rare variants show says nothing of a common one's further carriers.
+    excess = called * inflation ** np.minimum(1, most / counts) - 1
+    return np.asarray(counts[:, None] * np.log1p(np.outer(excess * weights / counts, shares)))
 
 
 def _outlier_gain(outliers: Outliers, people: People, gain: Floats) -> Floats:
@@ -90,13 +104,13 @@ def _outlier_gain(outliers: Outliers, people: People, gain: Floats) -> Floats:
     case_share = outliers.measured_cases / np.maximum(outliers.measured, 1)
     measured = profiled.mean() * case_share / people.is_case[people.profiled].mean()
     extreme = outliers.z.indices[np.abs(outliers.z.data) >= 3]
-    return np.asarray(measured * _inflation(gain[extreme], profiled))
+    return np.asarray(measured * _inflation(gain[extreme], profiled, np.ones(len(extreme))))
 
 
-def _inflation(of_aberrations: Floats, of_people: Floats) -> float:
+def _inflation(of_aberrations: Floats, of_people: Floats, weights: Floats) -> float:
     """Genomic control: how far aberrations of all genes lean to the cases, and never below 1.
 
     A thousand imaginary even-handed aberrations keep a small panel from cancelling its own signal.
     """
     fair = max(float(of_people.mean()), 1e-12)
-    return max(1.0, float((of_aberrations.sum() / fair + 1000) / (len(of_aberrations) + 1000)))
+    return max(1.0, float((of_aberrations @ weights / fair + 1000) / (weights.sum() + 1000)))

@@ -39,8 +39,8 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
     published = settings.model == "paper"
     expressed = None if cohort.expression is None else len(cohort.expression)
     candidates = {
-        f"The fit did not converge in {len(solution.trace)} sweeps: posteriors were still moving "
-        f"by {solution.trace[-1]:.2g}. Treat them as rough, or allow more sweeps.": (
+        f"The fit did not converge within its limit of sweeps ({len(solution.trace)}): posteriors "
+        f"were still moving by {solution.trace[-1]:.2g}. Treat them as rough, or allow more sweeps.": (
             not solution.converged
         ),
         "The paper model cannot adjust for covariates, and ignored them.": (
@@ -49,6 +49,10 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
         f"The paper model assumes equal groups, and these are {cases} cases and {controls} "
         "controls. Expect false calls; the calibrated model has no such limit.": (
             published and max(cases, controls) > 1.25 * min(cases, controls)
+        ),
+        "Expression differs between the groups in too many genes for all to be causes. Outliers "
+        "were therefore given little weight, and the calls rest mostly on variants.": bool(
+            solution.beliefs.log_null.any()
         ),
         f"With {cases} cases and {controls} controls there is little to learn from.": (
             min(cases, controls) < FEW_PEOPLE

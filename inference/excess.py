@@ -8,24 +8,32 @@ import numpy as np
 from scipy import sparse
 
 from ..cohort.arrays import Floats, Ints
+from .empirical import log_sum, mixture_weights
 from .factors import Channel
 
 CASE_SHARES = np.array([0.002, 0.005, 0.012, 0.03, 0.07, 0.15, 0.3, 0.6])
 """The levels, as the share of cases that a gene hits through one channel."""
 
-TYPICAL_SHARES = np.geomspace(0.004, 0.128, 6)
+TYPICAL_SHARES = np.geomspace(0.004, 0.064, 5)
 """The regimes, as the typical level."""
 
 WIDE_SHARE = 0.05
 """In every regime, this share of genes may be at any level."""
 
 BURDENED_SHARE = 0.005
-"""The share of genes that have an excess of aberrations for reasons other than the disease."""
+"""The least share of genes that have an excess of aberrations for reasons other than the disease."""
+
+BURDENED_SHARE_IN_TUMOURS = 0.1
+"""Drivers of cancer at large are burdened in cases and in controls."""
+
+CAUSAL_PER_LEVEL = 3
+"""So many burdened genes at one level are taken as no sign that burdens are common."""
 
 
-def regimes(log_spread: float) -> Floats:
-    """Levels by regimes: log-normal around each typical level."""
+def regimes(log_spread: float, extra: int = 0) -> Floats:
+    """Levels by regimes: log-normal around each typical level. `extra` levels are never typical."""
     density = np.exp(-(np.log(CASE_SHARES[:, None] / TYPICAL_SHARES) ** 2) / (2 * log_spread**2))
+    density = np.pad(density, ((0, extra), (0, 0)))
     return np.asarray((1 - WIDE_SHARE) * density / density.sum(axis=0) + WIDE_SHARE / len(density))
 
 
@@ -36,21 +44,32 @@ def count_by_class(genes: Ints, classes: Ints, shape: tuple[int, int]) -> sparse
 
 
 def excess_channel(
-    classes: Ints, functional: Floats, log_weights: Floats, level_priors: Floats
+    classes: Ints, functional: Floats, log_weights: Floats, level_priors: Floats, burdened: float
 ) -> Channel:
     """A channel from the log likelihood ratio, by gene and state, of the aberrations alone.
 
     Status plays no part in that ratio. As some genes are burdened without being causal, it can
-    never speak for a gene by more than 1 / `BURDENED_SHARE`.
+    never speak for a gene by more than 1 / `burdened`, and less if burdens are common.
     """
     log_scale = log_weights.max(axis=1)
     log_weights -= log_scale[:, None]
     weights = np.exp(np.maximum(log_weights, -300, out=log_weights), out=log_weights)
-    log_burden = log_scale + np.log(weights @ state_prior(level_priors, weights.shape[1]))
-    log_scale -= np.logaddexp(np.log1p(-BURDENED_SHARE), np.log(BURDENED_SHARE) + log_burden)
+    runs = np.repeat(np.eye(len(level_priors)), weights.shape[1] // len(level_priors), axis=0)
+    by_level = log_scale[:, None] + np.log(weights @ runs)
+    least = burdened * level_priors.mean(axis=1)
+    seen = level_shares(by_level, least) - CAUSAL_PER_LEVEL / len(by_level)
+    log_scale -= log_background(by_level, np.maximum(seen, least))
     return Channel(classes.astype(np.int32), functional, weights, log_scale, level_priors)
 
 
-def state_prior(level_priors: Floats, states: int) -> Floats:
-    """For each state, the prior of its level when the regime is unknown."""
-    return np.repeat(level_priors.mean(axis=1), states // len(level_priors))
+def level_shares(log_ratios: Floats, start: Floats) -> Floats:
+    """The share of all genes at each level, from their log likelihood ratios against no excess."""
+    columns = np.column_stack([log_ratios, np.zeros(len(log_ratios))])
+    return mixture_weights(columns, np.append(start, 1 - start.sum()))[:-1]
+
+
+def log_background(log_ratios: Floats, shares: Floats) -> Floats:
+    """By gene, the log likelihood ratio of a background that has these shares at each level."""
+    with np.errstate(divide="ignore"):
+        none = np.log(max(1 - shares.sum(), 0))
+    return np.asarray(np.logaddexp(none, log_sum(log_ratios + np.log(shares))))

@@ -1,5 +1,6 @@
 """The form that both models' factors take. The models differ in the numbers they put here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -32,12 +33,12 @@ class Channel(NamedTuple):
 class Activation(NamedTuple):
     """How functional sources turn G on, given H = 1: φ1, φ2 and φ3 with Y, Q and A summed out.
 
-    Without a functional outlier, P(G = 0) = Π(1 - variant[dosage]) over functional variants.
-    With one, P(G = 0) = (1 - outlier[class]) Π(1 - variant_with_outlier[dosage]).
+    Without a functional outlier, P(G = 0) = Π(1 - variant) over functional variants.
+    With one, P(G = 0) = (1 - outlier[class]) Π(1 - variant_with_outlier).
 
     Attributes:
-        variant: by dosage.
-        variant_with_outlier: by dosage.
+        variant: by carrier.
+        variant_with_outlier: by carrier.
         outlier: by class.
         strengths: a functional variant has one of these, and acts in each carrier with that
             probability.
@@ -76,6 +77,12 @@ class GenePrior(Protocol):
     def update(self, evidence: Floats, step: float) -> Floats:
         """Each gene's prior log odds, given the other genes' log evidence."""
 
+    def learn(self, step: float) -> None:
+        """Move what all genes share towards what the latest evidence says."""
+
+    def credence(self) -> float:
+        """A last correction: a factor of at most 1 on every gene's posterior."""
+
     def network_share(self) -> Floats:
         """The part of the latest prior log odds that is due to the network."""
 
@@ -85,7 +92,11 @@ class GenePrior(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A factor graph for one cohort."""
+    """A factor graph for one cohort.
+
+    `downstream` takes the log evidence of outliers alone, genes by levels. It returns the log
+    likelihood ratio that each gene would have without being causal.
+    """
 
     graph: Graph
     variants: Channel
@@ -93,3 +104,4 @@ class Model:
     activation: Activation
     link: Link
     prior: GenePrior
+    downstream: Callable[[Floats], Floats] | None = None

@@ -92,10 +92,9 @@ def _spare(
         spared[0, cell] = spared[1, cell] = 1.0
     start = graph.carrier_start[graph.variant_start[gene]]
     for carrier in range(start, graph.carrier_start[graph.variant_start[gene + 1]]):
-        cell, dosage = graph.carrier_cell[carrier] - first, graph.carrier_dosage[carrier]
-        acts = messages.variant_to_cell[carrier]
-        spared[0, cell] *= 1 - acts * activation.variant[dosage]
-        spared[1, cell] *= 1 - acts * activation.variant_with_outlier[dosage]
+        cell, acts = graph.carrier_cell[carrier] - first, messages.variant_to_cell[carrier]
+        spared[0, cell] *= 1 - acts * activation.variant[carrier]
+        spared[1, cell] *= 1 - acts * activation.variant_with_outlier[carrier]
 
 
 @kernel
@@ -186,10 +185,11 @@ def _carrier_gains(
     start = graph.carrier_start[graph.variant_start[gene]]
     gains = np.empty(graph.carrier_start[graph.variant_start[gene + 1]] - start)
     for index in range(len(gains)):
-        cell, dosage = graph.carrier_cell[start + index], graph.carrier_dosage[start + index]
+        carrier = start + index
+        cell = graph.carrier_cell[carrier]
         local = cell - graph.cell_start[gene]
-        acts, outlier = messages.variant_to_cell[start + index], messages.outlier_to_cell[cell]
-        alone, joint = activation.variant[dosage], activation.variant_with_outlier[dosage]
+        acts, outlier = messages.variant_to_cell[carrier], messages.outlier_to_cell[cell]
+        alone, joint = activation.variant[carrier], activation.variant_with_outlier[carrier]
         off_alone = (1 - outlier) * spared[0, local] / (1 - acts * alone)
         off_joint = outlier * (1 - activation.outlier[outlier_classes[cell]])
         off_joint *= spared[1, local] / (1 - acts * joint)

@@ -24,7 +24,6 @@ class Graph(NamedTuple):
         variant_start: by gene, into variants.
         carrier_start: by variant, into carriers: one for each person who has the variant.
         carrier_cell: by carrier.
-        carrier_dosage: by carrier, 1 or 2.
         person_start: by person, into `person_cells`.
         person_cells: cells, grouped by person.
     """
@@ -36,7 +35,6 @@ class Graph(NamedTuple):
     variant_start: Ints
     carrier_start: Ints
     carrier_cell: Ints
-    carrier_dosage: Ints
     person_start: Ints
     person_cells: Ints
 
@@ -95,7 +93,6 @@ def build_graph(variant_genes: Ints, dosages: sparse.csr_array, z: sparse.csr_ar
         variant_start=variant_start,
         carrier_start=carrier_start,
         carrier_cell=carrier_cell,
-        carrier_dosage=dosages.data.astype(np.int8),
         person_start=by_person.indptr.astype(np.int64),
         person_cells=by_person.data,
     )

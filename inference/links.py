@@ -5,9 +5,10 @@ graph that all people share.
 """
 
 import numpy as np
-from scipy.special import gammaln
 
 from ..cohort.arrays import Bools, Floats
+from ..cohort.compiled import kernel
+from .person_messages import one_more
 from .shared import pool
 
 CHANCE_CASE = 0.05
@@ -45,14 +46,14 @@ class PaperLink:
         return {"complexity": float(self._belief @ self._complexities)}
 
 
-DISPERSIONS = (0.7, 1.0, 2.0, 4.0, 8.0)
+DISPERSIONS = (1.5, 2.5, 4.0)
 """Conway-Maxwell-Poisson ν: at 1 genes hit cases independently, and above it more evenly."""
 
-INDEPENDENT_SHARE = 0.05
-"""Every candidate leaves this share of cases to ν = 1, so that no count is impossible."""
+LARGEST_MODE = 3.5
+"""Past about this many active genes in the typical case, genes compete to explain it."""
 
-_COUNTS = np.arange(64)
-_LOG_FACTORIALS = gammaln(_COUNTS + 1)
+SMALLEST_RATIO = 0.2
+"""With very few cases, ψ falls no faster than this, which keeps its terms from cancelling."""
 
 
 class GradedLink:
@@ -60,51 +61,76 @@ class GradedLink:
 
     φ4(control, k) = [k = 0], and φ4(case, k) = ψ(k) / π^k, where π is the person's chance of being
     a case from covariates alone. ψ turns the Poisson count that independent genes would give into
-    a Conway-Maxwell-Poisson count with the same mean. It is constant from `head` on.
+    a Conway-Maxwell-Poisson count with the same mean, within two limits. One more active gene never
+    speaks against being a case, and from `head` on it no longer speaks for it.
     """
 
-    head = 8
-    ratio = 1.0
+    head = 5
 
     def __init__(self, is_case: Bools, case_chance: Floats) -> None:
         self.gain = is_case / case_chance
+        self.ratio = max(float(is_case.mean()), SMALLEST_RATIO)
         self._is_case = is_case
         self._belief = np.full(len(DISPERSIONS), 1 / len(DISPERSIONS))
-        self._mean = 0.0
+        self._means = np.zeros(len(DISPERSIONS))
 
     def terms(self, moments: Floats) -> Floats:
         """People by head + 2 terms, given each person's expectations of the same functions."""
         cases = moments[self._is_case]
-        capped_mean = self.head + cases[:, : self.head].mean(axis=0) @ (
-            np.arange(self.head) - self.head
-        )
-        self._mean = float(np.clip(capped_mean, 1e-3, self.head - 2))
-        shapes = self.shapes(self._mean)
-        tables = np.column_stack(
-            [shapes[:, :-1] - shapes[:, -1:], np.zeros(len(shapes)), shapes[:, -1]]
-        )
+        fitted = [_fit_table(cases, dispersion, self.ratio) for dispersion in DISPERSIONS]
+        tables, self._means = (np.array(part) for part in zip(*fitted, strict=True))
         self._belief, cavities = pool(cases @ tables.T)
         terms = np.zeros_like(moments)
         terms[self._is_case] = cavities @ tables
         return terms
 
-    def shapes(self, mean: float) -> Floats:
-        """Candidates by k = 0, ..., head: ψ."""
-        capped = np.minimum(_COUNTS, self.head)
-        poisson = np.exp(_COUNTS * np.log(mean) - mean - _LOG_FACTORIALS)
-        extra = np.array(DISPERSIONS)[:, None] - 1
-        tilt = extra * np.log(mean + 0.5)
-        for _ in range(50):
-            shapes = np.exp(tilt * capped - extra * _LOG_FACTORIALS[capped])
-            shapes /= shapes @ poisson[:, None]
-            means = shapes @ (poisson * capped)
-            excess = means - poisson @ capped
-            if np.abs(excess).max() < 1e-9:
-                break
-            variances = shapes @ (poisson * capped**2) - means**2
-            tilt -= np.clip(excess / variances, -2, 2)[:, None]
-        return np.asarray(INDEPENDENT_SHARE + (1 - INDEPENDENT_SHARE) * shapes[:, : self.head + 1])
-
     def summary(self) -> dict[str, float]:
         """The mean number of active genes in a case, and the posterior mean of ν."""
-        return {"genes_per_case": self._mean, "dispersion": float(self._belief @ DISPERSIONS)}
+        return {
+            "genes_per_case": float(self._belief @ self._means),
+            "dispersion": float(self._belief @ DISPERSIONS),
+        }
+
+
+@kernel
+def _fit_table(cases: Floats, dispersion: float, ratio: float) -> tuple[Floats, float]:
+    """ψ's terms and the mean count, where one more gene in a random case leaves the fit as it is.
+
+    That is the condition for the likeliest mode. It also keeps ψ from favouring, or penalising,
+    a gene whose carriers have nothing to do with the others'.
+    """
+    head = cases.shape[1] - 2
+    low, high = 0.0, np.log(LARGEST_MODE)
+    for _ in range(24):
+        table, log_mode = _table((low + high) / 2, dispersion, ratio, head), (low + high) / 2
+        excess = 0.0
+        for case in range(len(cases)):
+            excess += one_more(cases[case], table, ratio) - 1
+        low, high = (low, log_mode) if excess > 0 else (log_mode, high)
+    mean = 0.0
+    for case in range(len(cases)):
+        total, below = table[head] * cases[case, head], 0.0
+        for count in range(head):
+            total += table[count] * cases[case, count]
+            below += (
+                (head - count) * (table[count] + table[head] * ratio**count) * cases[case, count]
+            )
+        mean += (head - below / max(total, 1e-300)) / len(cases)
+    mean, norm, poisson = max(mean, 0.0), table[head] * np.exp(mean * (ratio - 1)), np.exp(-mean)
+    for count in range(head):
+        norm, poisson = norm + table[count] * poisson, poisson * mean / (count + 1)
+    return table / norm, mean
+
+
+@kernel
+def _table(log_mode: float, dispersion: float, ratio: float, head: int) -> Floats:
+    """The terms of ψ, where ψ(k) / ψ(k - 1) = (mode / k)^(ν - 1), or `ratio` if that is more."""
+    table = np.zeros(head + 2)
+    table[0] = 1.0
+    for count in range(1, head + 1):
+        growth = np.exp((dispersion - 1) * (log_mode - np.log(count)))
+        table[count] = table[count - 1] * max(growth, ratio)
+    table[head] /= ratio**head
+    for count in range(head):
+        table[count] -= table[head] * ratio**count
+    return table

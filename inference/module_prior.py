@@ -12,15 +12,19 @@ from scipy.special import expit, logit
 
 from ..cohort.arrays import Floats, Ints
 from ..cohort.compiled import kernel
+from .empirical import log_sum
 from .graph import reverse_edges
 from .shared import pool
 
-LARGEST_PRIOR = 0.2
-"""The network alone never takes a gene's prior above this."""
+LARGEST_PRIOR = 0.5
+"""The network alone never takes a gene's prior above this, so it never makes a call."""
 
 ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
 CHANCE_OF_NO_GENES = 0.5
 LOG_ROOTS_SD = 2.0
+
+LEAP = 2.0
+"""The expected number of roots changes by at most this factor in a sweep, lest it overshoot."""
 
 # The prior on cohesion weighs as much as this many genes.
 PRIOR_COHESION = 0.7
@@ -45,11 +49,12 @@ class ModulePrior:
             self._root_choices * genes, expected_genes * (1 - self.cohesion)
         )
         self._root_odds = np.full(genes, np.exp(self._root_log_prior) @ self._root_choices)
-        self._log_odds = self._posterior = np.zeros(genes)
+        self._log_odds, self._as_child, self._log_ratio = np.zeros((3, genes))
+        self._surplus = 0.0
 
     def update(self, evidence: Floats, step: float) -> Floats:
         """Each gene's prior log odds, given the other genes' log evidence."""
-        as_parent, as_child, surplus = pass_messages(
+        as_parent, self._as_child, self._surplus = pass_messages(
             self._start,
             self._reverse,
             self.cohesion * self._reach,
@@ -59,13 +64,35 @@ class ModulePrior:
             self._edges,
             step,
         )
-        log_odds = self._log_weights + as_parent + np.log(self._root_odds + as_child)
-        self._posterior = expit(log_odds + evidence)
-        self._learn_roots(evidence + self._log_weights + as_parent, as_child, step)
-        if len(self._edges):
-            self._learn_cohesion(surplus, step)
+        self._log_ratio = evidence + self._log_weights + as_parent
+        log_odds = self._log_weights + as_parent + np.log(self._root_odds + self._as_child)
         self._log_odds = np.minimum(log_odds, logit(LARGEST_PRIOR))
         return self._log_odds
+
+    def learn(self, step: float) -> None:
+        """Move the expected number of roots, and the cohesion."""
+        _, cavities = pool(*self._root_messages())
+        fresh = np.maximum(cavities @ self._root_choices, 1e-12)
+        self._root_odds *= np.clip((fresh / self._root_odds) ** step, 1 / LEAP, LEAP)
+        if len(self._edges):
+            self._learn_cohesion(step)
+
+    def credence(self) -> float:
+        """The factor that undoes what loops in the network have added to every posterior.
+
+        Around a loop, genes can be each other's parents, and so hold up a module that never paid
+        for a root. Its Bethe weight is then too large by the inverse of its expected number of
+        roots. Mending that lowers the odds that any gene is causal. On a forest the factor is 1.
+        """
+        messages, log_prior = self._root_messages()
+        log_total = log_sum(np.log(messages).sum(axis=0) + log_prior) - log_sum(log_prior)
+        log_total += np.log1p(self._as_child / self._against()).sum()
+        adopted = self._edges[:, 0] * self._edges[self._reverse, 1]
+        log_total -= np.log1p(adopted + adopted[self._reverse]).sum() / 2
+        none = float(np.exp(-np.clip(log_total, 1e-9, 600)))
+        roots = (self._root_odds / (self._against() + self._root_odds + self._as_child)).sum()
+        rooted = min(1.0, float(roots) / (1 - none))
+        return rooted / (rooted * (1 - none) + none)
 
     def network_share(self) -> Floats:
         """The latest prior log odds, less those of an average gene with the same weight."""
@@ -78,17 +105,20 @@ class ModulePrior:
         """The learned cohesion."""
         return {"network_cohesion": self.cohesion}
 
-    def _learn_roots(self, log_ratio: Floats, as_child: Floats, step: float) -> None:
-        choices = self._root_choices
-        per_root = 1 / (np.exp(-np.clip(log_ratio, -300, 300)) + as_child)
-        log_prior = self._root_log_prior - len(per_root) * np.log1p(choices)
-        _, cavities = pool(1 + np.outer(per_root, choices), log_prior)
-        self._root_odds += step * (np.maximum(cavities @ choices, 1e-12) - self._root_odds)
+    def _against(self) -> Floats:
+        return np.asarray(np.exp(-np.clip(self._log_ratio, -300, 300)))
 
-    def _learn_cohesion(self, surplus: float, step: float) -> None:
+    def _root_messages(self) -> tuple[Floats, Floats]:
+        """Genes by choices of the root odds, and the choices' log prior."""
+        per_root = 1 / (self._against() + self._as_child)
+        log_prior = self._root_log_prior - len(per_root) * np.log1p(self._root_choices)
+        return 1 + np.outer(per_root, self._root_choices), log_prior
+
+    def _learn_cohesion(self, step: float) -> None:
         """A Newton step. Only genes that are fairly sure to be causal carry information."""
-        slope = surplus + PRIOR_COHESION_GENES * (PRIOR_COHESION - self.cohesion)
-        curvature = 2 * self._posterior @ self._posterior + PRIOR_COHESION_GENES
+        posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
+        slope = self._surplus + PRIOR_COHESION_GENES * (PRIOR_COHESION - self.cohesion)
+        curvature = 2 * posterior @ posterior + PRIOR_COHESION_GENES
         change = np.clip(step * slope / curvature, -0.2, 0.2)
         self.cohesion = float(np.clip(self.cohesion + change, 0.01, LARGEST_COHESION))
 

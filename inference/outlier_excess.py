@@ -24,12 +24,10 @@ BINS = 40
 
 # An aberrant value, in the bulk's standard deviations: shares, means and spreads of two normals.
 ABERRANT = ((0.9, 3.0, 1.15), (0.1, 4.0, 2.5))
-TAIL = ABERRANT
-BULK_SD = 1.0
-LOG_SPREAD = 0.5
+LOG_SPREAD = 0.4
 
 
-def outlier_channel(graph: Graph, outliers: Outliers) -> Channel:
+def outlier_channel(graph: Graph, outliers: Outliers, burdened: float) -> Channel:
     """States are level by side by τ. Classes are side by bin."""
     z = graph.cell_z
     bins = np.clip((np.abs(z) - OUTLIER_FROM) * (1 / BIN_WIDTH), 0, BINS - 1).astype(np.int32)
@@ -38,10 +36,10 @@ def outlier_channel(graph: Graph, outliers: Outliers) -> Channel:
     keys = graph.cell_genes()[cells] * (2 * BINS) + classes[cells]
     counts = np.bincount(keys, minlength=graph.genes * 2 * BINS).reshape(-1, BINS).astype(float)
 
-    bulk, aberrant, tail = _bin_masses(((1, 0, BULK_SD),)), _bin_masses(ABERRANT), _bin_masses(TAIL)
+    bulk, aberrant = _bin_masses(((1, 0, 1),)), _bin_masses(ABERRANT)
     people = np.repeat(outliers.measured, 2)[:, None]
     case_share = outliers.measured_cases.sum() / max(outliers.measured.sum(), 1)
-    background = bulk[:, None] + tail[:, None] * TAIL_SHARES
+    background = bulk[:, None] + aberrant[:, None] * TAIL_SHARES
     excess = aberrant[:, None] * CASE_SHARES * case_share
     odds = excess[:, :, None] / background[:, None, :]
 
@@ -59,6 +57,7 @@ def outlier_channel(graph: Graph, outliers: Outliers) -> Channel:
         functional.reshape(2 * BINS, -1),
         log_weights.reshape(graph.genes, -1),
         regimes(LOG_SPREAD),
+        burdened,
     )
 
 

@@ -35,8 +35,8 @@ def paper_model(
     """The published factor graph for one cohort."""
     graph = build_graph(carriers.genes, carriers.dosages, outliers.z)
     activation = Activation(
-        variant=np.array([0, 0.5, 1]),
-        variant_with_outlier=np.array([0.0, 1, 1]),
+        variant=carriers.dosages.data / 2,
+        variant_with_outlier=np.ones(carriers.dosages.nnz),
         outlier=_MEAN_A,
         strengths=np.ones(1),
         strength_log_weights=np.zeros((len(carriers.genes), 1)),

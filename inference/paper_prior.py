@@ -37,6 +37,13 @@ class PaperPrior:
         self._from_sparsity += step * (fresh - self._from_sparsity)
         return np.asarray(self._from_network + self._from_sparsity)
 
+    def learn(self, step: float) -> None:
+        """This prior learns nothing."""
+
+    def credence(self) -> float:
+        """The published model takes its beliefs as they are."""
+        return 1.0
+
     def network_share(self) -> Floats:
         """The part of the latest prior log odds that is due to the network."""
         return np.asarray(self._from_network - logit(self._base))

@@ -7,6 +7,9 @@ from ..cohort.compiled import kernel
 from .gene_messages import ALMOST_ONE, GeneMessages
 from .graph import Graph
 
+# φ4 is this small only with hundreds of active genes, where one more multiplies it by the ratio.
+VANISHED = 1e-280
+
 
 @kernel
 def cell_evidence(genes: Ints, graph: Graph, messages: GeneMessages, out: Floats) -> None:
@@ -54,12 +57,8 @@ def count_active_genes(
     k is the number of active genes, tilted by gain^k. The last column of `moments` stays 1.
     """
     for person in people:
-        for position in range(person_start[person], person_start[person + 1]):
-            _include(
-                moments[person],
-                _tilt(cell_to_person[person_cells[position]], gain[person]),
-                ratio,
-            )
+        cells = person_cells[person_start[person] : person_start[person + 1]]
+        _include(moments[person], _tilted(cell_to_person, cells, gain[person]), ratio)
 
 
 @kernel
@@ -80,69 +79,85 @@ def send_to_cells(
     person's count is stable only while its probability is at most a half. For the few other
     cells the count is built again without them.
     """
-    width = terms.shape[1]
-    unlikely, whole, others = np.empty(width), np.empty(width), np.empty(width)
     for person in people:
         cells = person_cells[person_start[person] : person_start[person + 1]]
-        on = np.empty(len(cells))
+        on = _tilted(cell_to_person, cells, gain[person])
         likely, count = np.empty(len(cells), dtype=np.int64), 0
-        _copy(background[person], unlikely)
-        for index in range(len(cells)):
-            on[index] = _tilt(cell_to_person[cells[index]], gain[person])
-            if on[index] > 0.5:
-                likely[count], count = index, count + 1
-            else:
-                _include(unlikely, on[index], ratio)
-        _copy(unlikely, whole)
-        for index in likely[:count]:
-            _include(whole, on[index], ratio)
+        likely_on = np.empty(len(cells))
         for index in range(len(cells)):
             if on[index] > 0.5:
-                _copy(unlikely, others)
-                for other in likely[:count]:
-                    if other != index:
-                        _include(others, on[other], ratio)
-            else:
-                _exclude(whole, on[index], ratio, others)
-            person_to_cell[cells[index]] = gain[person] * _one_more(others, terms[person], ratio)
+                likely[count], likely_on[count], on[index] = index, on[index], 0.0
+                count += 1
+        unlikely = background[person].copy()
+        _include(unlikely, on, ratio)
+        whole = unlikely.copy()
+        _include(whole, likely_on[:count], ratio)
+        messages = _one_more_without_each(whole, on, terms[person], ratio)
+        for index in range(count):
+            others = unlikely.copy()
+            _include(others, likely_on[:index], ratio)
+            _include(others, likely_on[index + 1 : count], ratio)
+            messages[likely[index]] = one_more(others, terms[person], ratio)
+        for index in range(len(cells)):
+            person_to_cell[cells[index]] = gain[person] * messages[index]
 
 
 @kernel
-def _tilt(on: float, gain: float) -> float:
-    return on * gain / (1 + on * (gain - 1))
+def _tilted(cell_to_person: Floats, cells: Ints, gain: float) -> Floats:
+    on = np.empty(len(cells))
+    for index in range(len(cells)):
+        on[index] = cell_to_person[cells[index]]
+    for index in range(len(cells)):
+        on[index] *= gain / (1 + on[index] * (gain - 1))
+    return on
 
 
 @kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@kernel
-def _include(moments: Floats, on: float, ratio: float) -> None:
+def _include(moments: Floats, on: Floats, ratio: float) -> None:
     head = len(moments) - 2
-    for count in range(head - 1, 0, -1):
-        moments[count] += on * (moments[count - 1] - moments[count])
-    moments[0] *= 1 - on
-    moments[head] *= 1 + on * (ratio - 1)
+    none, geometric = moments[0], moments[head]
+    if head > 1:
+        for index in range(len(on)):
+            for count in range(head - 1, 0, -1):
+                moments[count] += on[index] * (moments[count - 1] - moments[count])
+            moments[0] *= 1 - on[index]
+    for index in range(len(on)):
+        none *= 1 - on[index]
+        geometric *= 1 + on[index] * (ratio - 1)
+    moments[0], moments[head] = none, geometric
 
 
 @kernel
-def _exclude(moments: Floats, on: float, ratio: float, out: Floats) -> None:
-    head, below, scale = len(moments) - 2, 0.0, 1 / (1 - on)
+def _one_more_without_each(moments: Floats, on: Floats, terms: Floats, ratio: float) -> Floats:
+    """`one_more` with each cell in turn divided out. The loops over cells vectorise."""
+    head = len(moments) - 2
+    whole, constant = terms[head] * moments[head], terms[head + 1]
+    now, then, below = np.empty(len(on)), np.empty(len(on)), np.zeros(len(on))
+    for index in range(len(on)):
+        geometric = whole / (1 + on[index] * (ratio - 1))
+        now[index], then[index] = geometric + constant, geometric * ratio + constant
     for count in range(head):
-        below = (moments[count] - on * below) * scale
-        out[count] = below
-    out[head], out[head + 1] = moments[head] / (1 + on * (ratio - 1)), 1.0
+        moment, term, next_term = (
+            moments[count],
+            terms[count],
+            terms[count + 1] * (count + 1 < head),
+        )
+        for index in range(len(on)):
+            below[index] = (moment - on[index] * below[index]) / (1 - on[index])
+            now[index] += term * below[index]
+            then[index] += next_term * below[index]
+    for index in range(len(on)):
+        then[index] = then[index] / now[index] if now[index] > VANISHED else ratio
+    return then
 
 
 @kernel
-def _one_more(moments: Floats, terms: Floats, ratio: float) -> float:
+def one_more(moments: Floats, terms: Floats, ratio: float) -> float:
+    """E[f(k + 1)] / E[f(k)], for the function f that has these terms."""
     head = len(moments) - 2
     geometric, constant = terms[head] * moments[head], terms[head + 1]
     now, then = geometric + constant + terms[0] * moments[0], geometric * ratio + constant
     for count in range(1, head):
         now += terms[count] * moments[count]
         then += terms[count] * moments[count - 1]
-    # Both vanish only for a control with hundreds of active genes, where the limit is the ratio.
-    return float(then / now) if now > 1e-280 else ratio
+    return float(then / now) if now > VANISHED else ratio

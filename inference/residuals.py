@@ -7,6 +7,7 @@ from ..cohort.blocks import Workers
 from ..cohort.cohort import Cohort
 from ..cohort.compiled import kernel
 from ..cohort.preprocess import median_and_spread, rows_per_block
+from .broad_variation import calm_noisy_samples, remove_broad_variation
 from .empirical import log_sum, mixture_weights
 
 TRIM = 2.5
@@ -20,8 +21,20 @@ SHIFT_SPREADS = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4])
 
 
 def standardise_together(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
-    """Standardise in place, and remove any shift that all cases share."""
+    """Standardise in place, less covariates, latent factors and any shift that all cases share."""
+    assert cohort.expression is not None
     is_case = cohort.is_case[cohort.expression_samples]
+    _standardise(levels, is_case, workers)
+    covariates = cohort.covariate_matrix()[cohort.expression_samples]
+    if remove_broad_variation(
+        levels, covariates, is_case, cohort.expression.index.argsort(), workers
+    ):
+        _standardise(levels, is_case, workers)
+    calm_noisy_samples(levels, workers)
+    return levels
+
+
+def _standardise(levels: Floats, is_case: Bools, workers: Workers) -> None:
     rows = rows_per_block(levels.shape[1])
     blocks = workers.map(lambda block: _locate(levels[block], is_case), len(levels), rows)
     control_mean, case_mean, spread, controls, cases = np.concatenate(blocks, axis=1)
@@ -36,7 +49,6 @@ def standardise_together(levels: Floats, cohort: Cohort, workers: Workers) -> Fl
         levels[block] /= spread[block, None].astype(np.float32)
 
     workers.map(standardise, len(levels), rows)
-    return levels
 
 
 def _locate(levels: Floats, is_case: Bools) -> Floats:

@@ -15,7 +15,7 @@ from .beliefs import Beliefs, Focus
 from .factors import Model
 from .settings import Settings
 
-FOCUS_ABOVE = 0.005
+FOCUS_ABOVE = 0.01
 FOCUSED_SWEEPS = 12
 PRIOR_WARM_UP = 4
 
@@ -29,18 +29,21 @@ class Schedule:
         fast_steps: updates of the fast messages in each sweep.
         tolerance: converged when a sweep over all genes moves no posterior of H by more than
             this, allowing for damping.
+        shared_damping: the same as `damping`, for the variables that all genes share. They move
+            once a sweep: any faster, and they and the genes chase each other.
         max_sweeps: give up after this many sweeps.
     """
 
     damping: float
     fast_steps: int
     tolerance: float
+    shared_damping: float = 0.5
     max_sweeps: int = Settings.max_sweeps
 
 
 SCHEDULES = {
-    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.005),
-    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.005),
+    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.01),
+    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.01),
 }
 
 
@@ -65,17 +68,19 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
                 break
         trace.append(_sweep(beliefs, beliefs.everything, schedule))
         if trace[-1] < schedule.tolerance:
-            return Solution(beliefs, tuple(trace), converged=True)
-    return Solution(beliefs, tuple(trace), converged=False)
+            break
+    beliefs.finish()
+    return Solution(beliefs, tuple(trace), converged=trace[-1] < schedule.tolerance)
 
 
 def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
     """One undamped pass down the graph, as if φ4 were its gain alone."""
     beliefs = Beliefs(model, workers)
-    beliefs.update_inside_genes(beliefs.everything, 1.0)
+    beliefs.start()
     beliefs.update_evidence(beliefs.everything)
     for _ in range(PRIOR_WARM_UP):
         beliefs.update_prior(schedule.damping)
+        beliefs.update_shared(schedule.shared_damping)
     beliefs.update_people(beliefs.everything, 1.0)
     return beliefs
 
@@ -87,5 +92,6 @@ def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
         beliefs.update_evidence(focus)
         beliefs.update_prior(schedule.damping)
         beliefs.update_people(focus, schedule.damping)
+    beliefs.update_shared(schedule.shared_damping)
     taken = 1 - (1 - schedule.damping) ** schedule.fast_steps
     return float(np.abs(expit(beliefs.log_odds) - before).max() / taken)

@@ -8,7 +8,7 @@ from ..cohort.arrays import Bools, Floats, Ints
 from ..cohort.cohort import Cohort
 from .beliefs import Beliefs
 from .carriers import Carriers
-from .graph import Graph, owners
+from .graph import Graph
 from .result import CALL_ABOVE
 
 LISTED_FROM = 0.05
@@ -106,7 +106,7 @@ def _strongest_variants(beliefs: Beliefs, cells: Ints) -> tuple[Floats, Ints]:
     graph = beliefs.model.graph
     carriers = np.flatnonzero(np.isin(graph.carrier_cell, cells, kind="table"))
     chance = beliefs.messages.variant_to_cell[carriers]
-    chance = chance * beliefs.model.activation.variant[graph.carrier_dosage[carriers]]
+    chance = chance * beliefs.model.activation.variant[carriers]
     order = np.argsort(-chance, kind="stable")
     rows, first = np.unique(
         np.searchsorted(cells, graph.carrier_cell[carriers[order]]), return_index=True
@@ -118,12 +118,11 @@ def _strongest_variants(beliefs: Beliefs, cells: Ints) -> tuple[Floats, Ints]:
 
 
 def _carrier_counts(beliefs: Beliefs, cohort: Cohort) -> dict[str, Ints]:
-    """People with a variant that is rare, or that is likely to be functional in a called gene."""
+    """People with a variant that is rare, or likely to be functional if its gene is causal."""
     graph = beliefs.model.graph
     sizes = np.diff(graph.carrier_start)
-    of_gene = expit(beliefs.log_odds)[owners(graph.variant_start)]
     counted = sizes <= max(2 * COUNTED_FREQUENCY * cohort.sequenced.sum(), 1)
-    counted |= of_gene * beliefs.messages.variant_belief > CALL_ABOVE
+    counted |= beliefs.messages.variant_belief > CALL_ABOVE
     marked = np.zeros(len(graph.cell_person), dtype=bool)
     marked[graph.carrier_cell[np.repeat(counted, sizes)]] = True
     cases, controls = _by_status(graph, marked, cohort.is_case)

@@ -20,7 +20,7 @@ from .empirical import log_sum, mixture_weights
 from .excess import CASE_SHARES, count_by_class, excess_channel, regimes
 from .factors import Channel
 
-RELATIVE_RATES = np.array([0.15, 0.5, 1, 1.8, 3.5, 8, 30])
+RELATIVE_RATES = np.array([0.3, 1, 1.8, 3.5, 8, 30])
 """The choices of μ."""
 
 SCORE_TRUSTS = (0.2, 0.9)
@@ -29,13 +29,25 @@ SCORE_TRUSTS = (0.2, 0.9)
 SCORE_BINS = 10
 LOG_SPREAD = 0.7
 
-# Functional variants' carrier counts follow a generalised gamma process with these parameters:
-# mostly singletons, with a long tail for founder variants and hot spots.
-DISCOUNT = 0.5
+# Functional variants' carrier counts follow a generalised gamma process: mostly singletons, with a
+# long tail for founder variants and hot spots that a greater concentration shortens.
+DISCOUNT = 0.3
 CONCENTRATION = 3.0
 
+UNUSUAL_LEVELS = (
+    *((share, 300.0, 1.0) for share in (0.05, 0.15, 0.4)),
+    *((share, 50.0, 0.4) for share in (0.15, 0.5)),
+)
+"""Further levels, as share of cases, concentration, and the part of the excess that is functional.
 
-def variant_channel(carriers: Carriers, genes: int, cases: int) -> Channel:
+The first kind fits a gene that any truncation knocks out, so that few variants recur. The second
+fits one that is burdened in both groups and more so in cases, as in two kinds of tumour.
+"""
+
+LEVELS = np.array([*((share, CONCENTRATION, 1.0) for share in CASE_SHARES), *UNUSUAL_LEVELS])
+
+
+def variant_channel(carriers: Carriers, genes: int, cases: int, burdened: float) -> Channel:
     """States are score trust by level by μ. `cases` is the number of sequenced cases."""
     people = carriers.dosages.shape[1]
     edges = np.unique(np.minimum(np.round(1.4 ** np.arange(50)), people + 1)).astype(int)
@@ -51,14 +63,17 @@ def variant_channel(carriers: Carriers, genes: int, cases: int) -> Channel:
     average_gene = (same_count @ (counts.sum(axis=0)[:, None] * score_weight) + 1) / genes
     spectrum = np.add.reduceat(_functional_spectrum(people, cases), edges[:-1] - 1)
     odds = (score_weight / average_gene)[:, :, None] * spectrum[class_count, None, :]
-    states = (len(trusts), len(CASE_SHARES), len(RELATIVE_RATES))
+    states = (len(trusts), len(LEVELS), len(RELATIVE_RATES))
     odds = (odds[..., None] / RELATIVE_RATES).reshape(len(present), np.prod(states))
 
     log_weights = (counts @ np.log1p(odds)).reshape(genes, *states)
     log_weights += _log_rate_posterior(counts)[:, None, None, :]
     log_weights -= spectrum.sum(axis=0)[:, None] * (len(classes) > 0)
-    level_priors = block_diag(*[regimes(LOG_SPREAD)] * len(trusts))
-    return excess_channel(classes, odds / (1 + odds), log_weights.reshape(genes, -1), level_priors)
+    level_priors = block_diag(*[regimes(LOG_SPREAD, len(UNUSUAL_LEVELS))] * len(trusts))
+    functional = odds / (1 + odds) * np.broadcast_to(LEVELS[:, 2:], states).ravel()
+    return excess_channel(
+        classes, functional, log_weights.reshape(genes, -1), level_priors, burdened
+    )
 
 
 def _bin_scores(harmfulness: Floats) -> tuple[Ints, Floats]:
@@ -74,9 +89,9 @@ def _bin_scores(harmfulness: Floats) -> tuple[Ints, Floats]:
 def _functional_spectrum(people: int, cases: int) -> Floats:
     """Carrier counts from 1 up, by levels: the expected number of functional variants."""
     carriers = np.arange(1, people + 1)[:, None]
-    hits = max(cases, 1) * CASE_SHARES
+    hits = max(cases, 1) * LEVELS[:, 0]
     log_shape = gammaln(carriers - DISCOUNT) - gammaln(carriers + 1)
-    shape = np.exp(log_shape - carriers * np.log1p(CONCENTRATION / hits))
+    shape = np.exp(log_shape - carriers * np.log1p(LEVELS[:, 1] / hits))
     return np.asarray(shape * hits / (carriers * shape).sum(axis=0))
 
 
