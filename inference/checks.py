@@ -39,8 +39,8 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
     published = settings.model == "paper"
     expressed = None if cohort.expression is None else len(cohort.expression)
     candidates = {
-        f"The fit did not converge within its limit of sweeps ({len(solution.trace)}): posteriors "
-        f"were still moving by {solution.trace[-1]:.2g}. Treat them as rough, or allow more sweeps.": (
+        f"The fit did not converge: in sweep {len(solution.trace)}, its last, posteriors still "
+        f"moved by {solution.trace[-1]:.2g}. Treat them as rough, or allow more sweeps.": (
             not solution.converged
         ),
         "The paper model cannot adjust for covariates, and ignored them.": (

@@ -21,7 +21,7 @@ WIDE_SHARE = 0.05
 """In every regime, this share of genes may be at any level."""
 
 BURDENED_SHARE = 0.005
-"""The least share of genes that have an excess of aberrations for reasons other than the disease."""
+"""The least share of genes that have an excess of aberrations for other reasons than disease."""
 
 BURDENED_SHARE_IN_TUMOURS = 0.1
 """Drivers of cancer at large are burdened in cases and in controls."""

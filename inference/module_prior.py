@@ -16,8 +16,8 @@ from .empirical import log_sum
 from .graph import reverse_edges
 from .shared import pool
 
-LARGEST_PRIOR = 0.5
-"""The network alone never takes a gene's prior above this, so it never makes a call."""
+LARGEST_PRIOR = 0.2
+"""The network alone never takes a gene's prior above this, as in the paper."""
 
 ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
 CHANCE_OF_NO_GENES = 0.5

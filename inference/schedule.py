@@ -5,7 +5,7 @@ phenotype several times. Between sweeps over all genes come sweeps over the few 
 chance of being causal. Only a sweep over all genes can declare convergence.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -18,6 +18,11 @@ from .settings import Settings
 FOCUS_ABOVE = 0.01
 FOCUSED_SWEEPS = 12
 PRIOR_WARM_UP = 4
+
+PATIENCE = 30
+"""After this many sweeps the fit is probably circling, and the shared variables slow down."""
+
+SLOWEST_SHARED = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +66,8 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
     beliefs = _initialise(model, schedule, workers)
     trace: list[float] = []
     while len(trace) < schedule.max_sweeps:
+        if len(trace) > PATIENCE:
+            schedule = _calmer(schedule)
         focus = beliefs.focus_on(expit(beliefs.log_odds) > FOCUS_ABOVE)
         for _ in range(min(FOCUSED_SWEEPS, schedule.max_sweeps - len(trace) - 1)):
             trace.append(_sweep(beliefs, focus, schedule))
@@ -71,6 +78,10 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
             break
     beliefs.finish()
     return Solution(beliefs, tuple(trace), converged=trace[-1] < schedule.tolerance)
+
+
+def _calmer(schedule: Schedule) -> Schedule:
+    return replace(schedule, shared_damping=max(schedule.shared_damping / 2, SLOWEST_SHARED))
 
 
 def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
