@@ -46,7 +46,7 @@ class PaperLink:
         return {"complexity": float(self._belief @ self._complexities)}
 
 
-DISPERSIONS = (1.5, 2.5, 4.0)
+DISPERSIONS = (1.5, 3.0, 8.0)
 """Conway-Maxwell-Poisson ν: at 1 genes hit cases independently, and above it more evenly."""
 
 LARGEST_MODE = 3.5

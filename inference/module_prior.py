@@ -21,7 +21,7 @@ LARGEST_PRIOR = 0.2
 
 ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
 CHANCE_OF_NO_GENES = 0.5
-LOG_ROOTS_SD = 2.0
+LOG_ROOTS_SD = 1.5
 
 LEAP = 2.0
 """The expected number of roots changes by at most this factor in a sweep, lest it overshoot."""
