@@ -21,6 +21,9 @@ supervisor = Supervisor(jobs)
 results = result_figures(plan.scenarios())
 tumours = [BREAST_CANCER] if files.breast_cancer_data else []
 
+# The priority of jobs that others wait for.
+FIRST = 1000
+
 
 onstart:
     supervisor.start()
@@ -58,6 +61,7 @@ rule reference:
     output: files.reference
     params: call=jobs.reference, code=code("evaluation.preparing")
     log: files.log("reference")
+    priority: FIRST
     threads: 1
     resources: mem_mb=2000, runtime=10
     shell: COMMAND
@@ -68,6 +72,7 @@ rule population:
     output: files.population
     params: call=jobs.population, code=code("evaluation.preparing")
     log: files.log("population")
+    priority: FIRST
     threads: 1
     resources: mem_mb=1000, runtime=10
     shell: COMMAND
@@ -79,6 +84,7 @@ rule simulate:
     output: files.cohorts("{batch}"), files.truth("{batch}")
     params: call=jobs.simulate, code=code("evaluation.simulating")
     log: files.log("simulate", "{batch}")
+    priority: FIRST
     threads: 1
     resources: mem_mb=2000, runtime=30
     shell: COMMAND
@@ -90,6 +96,7 @@ rule score:
     output: files.scores("{method}", "{batch}")
     params: call=jobs.score, code=code("evaluation.scoring"), method_code=jobs.method_code
     log: files.log("score", "{method}", "{batch}")
+    priority: jobs.urgency
     threads: 1
     resources: mem_mb=2000, runtime=60
     shell: COMMAND
@@ -101,6 +108,7 @@ rule metrics:
     output: files.metrics
     params: call=jobs.metrics, code=code("evaluation.gathering")
     log: files.log("metrics")
+    priority: FIRST
     threads: 1
     resources: mem_mb=1000, runtime=10
     shell: COMMAND
@@ -112,6 +120,7 @@ rule breast_cancer:
     output: files.breast_cancer / "genes.tsv", files.breast_cancer / "fits.tsv", files.breast_cancer_page
     params: call=jobs.breast_cancer, code=code("evaluation.breast_cancer")
     log: files.log("breast_cancer")
+    priority: FIRST
     threads: 1
     resources: mem_mb=2000, runtime=60
     shell: COMMAND
@@ -134,6 +143,7 @@ rule draw:
     output: images(results, files.figures)
     params: call=jobs.draw, code=drawing_code(results)
     log: files.log("draw")
+    priority: FIRST
     threads: 1
     resources: mem_mb=1000, runtime=10
     shell: COMMAND

@@ -16,10 +16,22 @@ methods:
   - acatv
   - limma
   - random
+  # The remedies for tests that mislead with few carriers are slow, and about type I error alone.
   - name: skat_small_sample
     method: skat
     label: SKAT, small-sample
     options: {small_sample: true}
+    studies: [no_disease]
+  - name: calpha_permuted
+    method: calpha
+    label: C-alpha, permuted
+    options: {permutations: 1000000}
+    studies: [no_disease]
+  - name: rwas_permuted
+    method: rwas
+    label: RWAS, permuted
+    options: {permutations: 1000000}
+    studies: [no_disease]
 
 studies:
   expected_genes:

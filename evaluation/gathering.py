@@ -23,7 +23,7 @@ def gather_metrics(*, config: dict[str, Any], methods: list[str], out: str) -> N
     measured = {
         (method, batch): _measure_batch(plan, method, batch)
         for method in methods
-        for batch in plan.batches
+        for batch in plan.batches_for(method)
     }
     labels = {method: _label(plan, method) for method in methods}
     records = [
@@ -51,7 +51,7 @@ def _measure_batch(plan: Plan, method: str, batch: str) -> dict[tuple[str, str],
 def _label(plan: Plan, method: str) -> str:
     """A method under a name of its own does not borrow the label of the one that it varies."""
     entry = plan.methods[method].entry
-    scores = plan.layout.scores(method, next(iter(plan.batches)))
+    scores = plan.layout.scores(method, plan.batches_for(method)[0])
     return entry.label or (load_label(scores) if method == entry.base else method)
 
 

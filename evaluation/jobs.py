@@ -15,7 +15,7 @@ from typing import Any
 
 from ..methods._sources import PACKAGE, reachable_files
 from .batches import derive_seed
-from .plan import Plan
+from .plan import MODELS, Plan
 
 # -P keeps the working folder off the import path. A crash, even a kill, ends the log with FAILED.
 PYTHON = f"{shlex.quote(sys.executable)} -P -m genemech.cli.job"
@@ -56,10 +56,16 @@ class Jobs:
         """A digest of the method's own code."""
         return self._method_code[wildcards.method]
 
+    def urgency(self, wildcards: Any) -> int:
+        """The models' long jobs start first, so that no core waits for one of them at the end."""
+        runs = len(self.plan.runs(wildcards.method, wildcards.batch))
+        return runs + (self.plan.methods[wildcards.method].entry.base in MODELS)
+
     def score_files(self, *methods: str) -> list[Path]:
         """The scores of these methods, or of all."""
         methods = methods or tuple(self.plan.methods)
-        return [self.layout.scores(name, batch) for name in methods for batch in self.plan.batches]
+        batches = self.plan.batches_for
+        return [self.layout.scores(name, batch) for name in methods for batch in batches(name)]
 
     def download(self, wildcards: Any) -> str:
         """Fetch a public data set."""

@@ -49,9 +49,18 @@ class Plan:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.layout = Layout.of(settings)
-        self.methods = _contenders(settings)
-        self.rows = [row for name in settings.studies for row in self._study_rows(name)]
+        self._listed = _contenders(settings)
+        studies = settings.active_studies.items()
+        self.rows = [row for name, study in studies for row in self._study_rows(name, study)]
+        if not self.rows:
+            raise InputError("config: studies: none is left that these methods take part in")
+        running = {row.method for row in self.rows}
+        self.methods = {key: one for key, one in self._listed.items() if key in running}
         self.batches = {row.batch.name: row.batch for row in self.rows}
+
+    def batches_for(self, method: str) -> list[str]:
+        """The batches that a method runs on."""
+        return list(dict.fromkeys(row.batch.name for row in self.rows if row.method == method))
 
     def runs(self, method: str, batch: str) -> list[str]:
         """The distinct runs of a method on each cohort of a batch."""
@@ -64,9 +73,9 @@ class Plan:
         shares = dict.fromkeys((r.study, r.batch.scenario.expression_share) for r in self.rows)
         return [(study, share, study in varying) for study, share in shares]
 
-    def _study_rows(self, name: str) -> Iterator[Row]:
-        study = self.settings.studies[name]
-        varied = self._varied(name, study)
+    def _study_rows(self, name: str, study: StudySettings) -> Iterator[Row]:
+        methods = {key: one for key, one in self._listed.items() if one.entry.takes_part_in(name)}
+        varied = _varied(name, study, methods)
         variations: list[tuple[tuple[str, ...], int | None]] = [((), None)]
         variations += [(tuple(inputs), None) for inputs in study.without]
         variations += [((), d) for d in study.expected_genes]
@@ -76,21 +85,22 @@ class Plan:
         replicates = study.replicates or self.settings.replicates
         for design in study.designs:
             for batch in batches_of(design.scenario, cases, replicates):
-                for key, method in self.methods.items():
+                for key, method in methods.items():
                     for without, d in variations if key in varied else variations[:1]:
                         options = _options(method, design.causal_genes, d)
                         run = json.dumps([without, options], sort_keys=True)
                         yield Row(name, batch, key, without, d, run)
 
-    def _varied(self, name: str, study: StudySettings) -> list[str]:
-        if study.vary is None:
-            return [key for key, method in self.methods.items() if method.entry.base in MODELS]
-        for key in study.vary:
-            if key not in self.methods:
-                raise InputError(f"config: studies.{name}.vary: {key!r} is not among the methods")
-            if study.expected_genes and "expected_genes" not in self.methods[key].defaults:
-                raise InputError(f"config: studies.{name}.vary: {key} takes no expected_genes")
-        return study.vary
+
+def _varied(name: str, study: StudySettings, methods: dict[str, Contender]) -> list[str]:
+    if study.vary is None:
+        return [key for key, method in methods.items() if method.entry.base in MODELS]
+    for key in study.vary:
+        if key not in methods:
+            raise InputError(f"config: studies.{name}.vary: {key!r} is not among its methods")
+        if study.expected_genes and "expected_genes" not in methods[key].defaults:
+            raise InputError(f"config: studies.{name}.vary: {key} takes no expected_genes")
+    return study.vary
 
 
 def _contenders(settings: Settings) -> dict[str, Contender]:
@@ -100,6 +110,9 @@ def _contenders(settings: Settings) -> dict[str, Contender]:
             try:
                 if entry.key in found:
                     raise InputError(f"{entry.key} is listed twice; give one another name")
+                for study in entry.studies or ():
+                    if study not in settings.studies:
+                        raise InputError(f"studies: there is no study {study!r}")
                 found[entry.key] = Contender(
                     entry,
                     check_options(entry.base, entry.options, entry.paths),

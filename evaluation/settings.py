@@ -111,12 +111,20 @@ class DesignSettings(Section):
 
 
 class MethodSettings(Section):
-    """A method by its name or the path of its file, perhaps with options under another name."""
+    """A method by its name or the path of its file, perhaps with options under another name.
+
+    It takes part in every study, unless `studies` names some.
+    """
 
     method: Annotated[str, Field(min_length=1)]
     name: Name | None = None
     label: Annotated[str, Field(pattern=r"^[^\t\r\n]+$")] | None = None
     options: dict[str, Any] = {}
+    studies: list[str] | None = None
+
+    def takes_part_in(self, study: str) -> bool:
+        """Whether it runs in this study."""
+        return self.studies is None or study in self.studies
 
     @property
     def paths(self) -> list[str]:
@@ -150,12 +158,6 @@ class StudySettings(Section):
     vary: list[str] | None = None
 
 
-def _switched_on(studies: Any) -> Any:
-    if not isinstance(studies, Mapping):
-        return studies
-    return {name: study for name, study in studies.items() if _null(study) is not None}
-
-
 class Settings(Section):
     """The whole config."""
 
@@ -169,13 +171,16 @@ class Settings(Section):
     replicates: Count
     methods: Annotated[list[MethodEntry], Field(min_length=1)]
     extra_methods: list[MethodEntry]
-    studies: Annotated[
-        dict[Name, StudySettings], Field(min_length=1), BeforeValidator(_switched_on)
-    ]
+    studies: dict[Name, Annotated[StudySettings | None, BeforeValidator(_null)]]
+
+    @property
+    def active_studies(self) -> dict[str, StudySettings]:
+        """Those that are not switched off."""
+        return {name: study for name, study in self.studies.items() if study is not None}
 
     @model_validator(mode="after")
     def _possible_designs(self) -> Self:
-        for name, study in self.studies.items():
+        for name, study in self.active_studies.items():
             for number, design in enumerate(study.designs):
                 place = f"studies.{name}.designs.{number}"
                 try:

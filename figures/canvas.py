@@ -30,6 +30,7 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "pdf.fonttype": 42,
 }
+_DPI = 160
 _FOOTNOTE_CHARACTERS_PER_INCH = 17
 
 
@@ -40,7 +41,7 @@ def house_style() -> AbstractContextManager[None]:
 
 def new_figure(width: float, height: float) -> Figure:
     """A figure of this size in inches, which needs no display."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
 
 
 def add_footnote(figure: Figure, text: str) -> None:
@@ -56,8 +57,11 @@ def literal(text: str) -> str:
 
 def save_figure(figure: Figure, stem: Path) -> None:
     """Write `stem`.png and `stem`.pdf. The same figure gives the same bytes."""
+    # Laid out once here, the figure is drawn once for each format instead of twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     with atomic_file(stem.with_name(f"{stem.name}.png")) as scratch:
-        figure.savefig(scratch, dpi=160)
-    figure.set_layout_engine("none")
+        figure.savefig(scratch, dpi=_DPI)
     with atomic_file(stem.with_name(f"{stem.name}.pdf")) as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})

@@ -16,6 +16,7 @@ class Look(NamedTuple):
 
 PINK = "#D6187A"
 LIGHT_PINK = "#F59BC4"
+BLACK = "#000000"
 INK = "#222222"
 GREY = "#666666"
 
@@ -29,7 +30,7 @@ LOOKS = {
     "rwas": Look("#E69F00", "<"),
     "de": Look("#D55E00", ">"),
     "dmgwas": Look("#888888", "P"),
-    "joint_fisher": Look("#000000", "X"),
+    "joint_fisher": Look(BLACK, "X"),
     "burden": Look("#332288", "p"),
     "skato": Look("#115522", "d"),
     "acatv": Look("#999933", "h"),

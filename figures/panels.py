@@ -16,7 +16,7 @@ from ..evaluation.estimates import Estimate, level
 from ..evaluation.summaries import METRIC_NAMES, select
 from ..evaluation.table import SCENARIO, as_configured, labels
 from .canvas import literal, new_figure
-from .palette import INK, Look, look_of
+from .palette import BLACK, INK, Look, look_of
 
 AXIS_NAMES = METRIC_NAMES | {"false_calls": "False calls per cohort"}
 
@@ -91,7 +91,10 @@ def draw_bars(axes: Axes, series: Sequence[Series], metric: str) -> None:
     width = 0.84 / len(series)
     for one, positions, values, errors in _placed(axes, series, metric, spread=0.84):
         axes.bar(positions, values, width, **_bar_style(one.look))
-        axes.vlines(positions, values - errors[0], values + errors[1], INK, lw=0.6)
+        low, high = values - errors[0], values + errors[1]
+        axes.vlines(positions, low, high, INK, lw=0.6)
+        if one.look.colour == BLACK:
+            axes.vlines(positions, low, values, "white", lw=0.6)
         # A bar of zero keeps a foot, to tell it from a value that is undefined.
         feet = positions[values == 0]
         axes.hlines(0 * feet, feet - width / 2, feet + width / 2, one.look.colour, lw=3, zorder=3)

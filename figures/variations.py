@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from ..evaluation.summaries import METRIC_NAMES, select
 from ..evaluation.table import labels
@@ -20,15 +21,14 @@ def draw(rows: pd.DataFrame) -> Figure:
     varied = rows.loc[(rows["without"] != "") | rows["expected_genes"].notna(), "method"].unique()
     names = labels(rows)
     columns = {literal(names[name]): _variations(select(rows, method=name)) for name in varied}
-    keys = [bar_keys(series) for series in columns.values()][:1]
+    keys = bar_keys(next(iter(columns.values()), []))
     if others := method_series(rows[~rows["method"].isin(varied)]):
         columns["Other methods, as usual"] = others
-        keys.append(bar_keys(others))
+        keys += [Patch(visible=False, label=" "), *bar_keys(others)]
     figure = panel_grid(columns, list(METRIC_NAMES), draw_bars, width=3.0)
     title = "; ".join(scenario_columns(rows)).replace("\n", ", ")
     figure.suptitle(title, x=0.01, ha="left", size=10.5)
-    for handles, place in zip(keys, ("upper", "center"), strict=False):
-        figure.legend(handles=handles, loc=f"outside right {place}", borderaxespad=0.5)
+    figure.legend(handles=keys, loc="outside right center")
     return figure
 
 

@@ -75,7 +75,7 @@ def _usage(plan: Plan) -> pd.DataFrame:
     logs += [
         (f"score: {method}", log("score", method, batch))
         for method in plan.methods
-        for batch in plan.batches
+        for batch in plan.batches_for(method)
     ]
     logs += [
         (step, log(step)) for step in ("metrics", "breast_cancer", "draw", "diagrams", "claims")

@@ -51,6 +51,12 @@ def test_studies_share_their_cohorts_and_runs():
     ]
 
 
+def test_a_method_can_keep_to_some_studies():
+    methods = ["cast", {"method": "de", "studies": ["no_disease"]}]
+    assert plan_of(methods=methods).batches_for("de") == [P0]
+    assert list(plan_of(methods=methods, studies={"no_disease": None}).methods) == ["cast"]
+
+
 def test_each_cohort_has_its_own_seed_which_the_rest_of_the_config_leaves_alone():
     default = seeds(plan_of())
     assert len(set(default.values())) == len(default) == 240
