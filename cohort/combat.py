@@ -48,7 +48,7 @@ def _design(codes: NDArray[Any], names: NDArray[Any], protect: Floats | None) ->
     sizes = np.bincount(codes)
     if sizes.min() < 2:
         raise InputError(f"batch {names[sizes.argmin()]} has one sample, and ComBat needs two")
-    design = np.eye(len(names))[codes]
+    design: Floats = np.eye(len(names))[codes]
     if protect is not None:
         design = np.column_stack([design, protect])
         if np.linalg.matrix_rank(design) < design.shape[1]:

@@ -50,9 +50,9 @@ class Beliefs:
         )
         self.cell_to_person = np.zeros(cells)
         self.evidence = np.zeros(graph.genes)
-        self.prior_log_odds = np.zeros(graph.genes)
+        self.prior_log_odds: Floats = np.zeros(graph.genes)
         self._from_cells = np.zeros(graph.genes)
-        self.log_null = np.zeros(graph.genes)
+        self.log_null: Floats = np.zeros(graph.genes)
         # With a gain of 0 the message from φ4 is 0, whatever the other genes do.
         self._people = np.flatnonzero(link.gain)
         nobody = np.zeros((graph.people, link.head + 2))
@@ -151,7 +151,7 @@ class Beliefs:
         messages = levels.evidence @ regimes
         messages *= (expit(log_odds) / before)[:, None]
         messages += expit(-log_odds)[:, None]
-        _, cavities = pool(messages)
+        _, cavities = pool(messages, np.zeros(regimes.shape[1]))
         levels.prior[:] += step * (cavities @ regimes.T - levels.prior)
         self.evidence += np.log(np.einsum("gl,gl->g", levels.prior, levels.evidence) / before)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..cohort.arrays import Bools, Floats
 from ..cohort.compiled import kernel
-from .person_messages import one_more
+from .person_messages import VANISHED, one_more
 from .shared import pool
 
 CHANCE_CASE = 0.05
@@ -25,7 +25,7 @@ class PaperLink:
 
     def __init__(self, is_case: Bools, complexities: tuple[int, ...]) -> None:
         self.head = max(complexities)
-        self.gain = np.ones(len(is_case))
+        self.gain: Floats = np.ones(len(is_case))
         self._complexities = np.array(complexities)
         self._belief = np.full(len(complexities), 1 / len(complexities))
         self._is_case = is_case[:, None]
@@ -38,7 +38,7 @@ class PaperLink:
     def terms(self, moments: Floats) -> Floats:
         """People by head + 2 terms, given each person's expectations of the same functions."""
         fits = np.where(self._is_case, moments @ self._case.T, moments @ self._control.T)
-        self._belief, cavities = pool(fits)
+        self._belief, cavities = pool(fits, np.zeros(fits.shape[1]))
         return np.where(self._is_case, cavities @ self._case, cavities @ self._control)
 
     def summary(self) -> dict[str, float]:
@@ -51,6 +51,9 @@ DISPERSIONS = (1.5, 3.0, 8.0)
 
 LARGEST_MODE = 3.5
 """Past about this many active genes in the typical case, genes compete to explain it."""
+
+MODE_DAMPING = 0.4
+"""The neutral mode hangs on the few cases that nothing explains, and would overshoot."""
 
 SMALLEST_RATIO = 0.2
 """With very few cases, ψ falls no faster than this, which keeps its terms from cancelling."""
@@ -68,18 +71,25 @@ class GradedLink:
     head = 5
 
     def __init__(self, is_case: Bools, case_chance: Floats) -> None:
-        self.gain = is_case / case_chance
+        self.gain: Floats = is_case / case_chance
         self.ratio = max(float(is_case.mean()), SMALLEST_RATIO)
         self._is_case = is_case
         self._belief = np.full(len(DISPERSIONS), 1 / len(DISPERSIONS))
-        self._means = np.zeros(len(DISPERSIONS))
+        self._means, self._log_modes = np.zeros((2, len(DISPERSIONS)))
+        self._step = 1.0
 
     def terms(self, moments: Floats) -> Floats:
         """People by head + 2 terms, given each person's expectations of the same functions."""
         cases = moments[self._is_case]
-        fitted = [_fit_table(cases, dispersion, self.ratio) for dispersion in DISPERSIONS]
+        neutral = np.array([_neutral_mode(cases, nu, self.ratio) for nu in DISPERSIONS])
+        self._log_modes += self._step * (neutral - self._log_modes)
+        self._step = MODE_DAMPING
+        fitted = [
+            _normalised(_table(log_mode, nu, self.ratio, self.head), cases, self.ratio)
+            for log_mode, nu in zip(self._log_modes, DISPERSIONS, strict=True)
+        ]
         tables, self._means = (np.array(part) for part in zip(*fitted, strict=True))
-        self._belief, cavities = pool(cases @ tables.T)
+        self._belief, cavities = pool(cases @ tables.T, np.zeros(len(tables)))
         terms = np.zeros_like(moments)
         terms[self._is_case] = cavities @ tables
         return terms
@@ -93,33 +103,36 @@ class GradedLink:
 
 
 @kernel
-def _fit_table(cases: Floats, dispersion: float, ratio: float) -> tuple[Floats, float]:
-    """ψ's terms and the mean count, where one more gene in a random case leaves the fit as it is.
+def _neutral_mode(cases: Floats, dispersion: float, ratio: float) -> float:
+    """The log mode at which one more active gene in a random case leaves the fit as it is.
 
-    That is the condition for the likeliest mode. It also keeps ψ from favouring, or penalising,
-    a gene whose carriers have nothing to do with the others'.
+    ψ then neither favours nor penalises a gene whose carriers have nothing to do with the others'.
     """
-    head = cases.shape[1] - 2
     low, high = 0.0, np.log(LARGEST_MODE)
-    for _ in range(24):
-        table, log_mode = _table((low + high) / 2, dispersion, ratio, head), (low + high) / 2
-        excess = 0.0
+    for _ in range(20):
+        log_mode = (low + high) / 2
+        table, excess = _table(log_mode, dispersion, ratio, cases.shape[1] - 2), 0.0
         for case in range(len(cases)):
             excess += one_more(cases[case], table, ratio) - 1
         low, high = (low, log_mode) if excess > 0 else (log_mode, high)
-    mean = 0.0
+    return float(low + high) / 2
+
+
+@kernel
+def _normalised(table: Floats, cases: Floats, ratio: float) -> tuple[Floats, float]:
+    """ψ's terms, scaled to average 1 over a Poisson count with the cases' mean; and that mean."""
+    head, mean = len(table) - 2, 0.0
     for case in range(len(cases)):
-        total, below = table[head] * cases[case, head], 0.0
+        total, short = table[head] * cases[case, head], 0.0
         for count in range(head):
+            value = table[count] + table[head] * ratio**count
             total += table[count] * cases[case, count]
-            below += (
-                (head - count) * (table[count] + table[head] * ratio**count) * cases[case, count]
-            )
-        mean += (head - below / max(total, 1e-300)) / len(cases)
-    mean, norm, poisson = max(mean, 0.0), table[head] * np.exp(mean * (ratio - 1)), np.exp(-mean)
+            short += (head - count) * value * cases[case, count]
+        mean += max(head - short / max(total, VANISHED), 0.0) / len(cases)
+    scale, poisson = table[head] * np.exp(mean * (ratio - 1)), np.exp(-mean)
     for count in range(head):
-        norm, poisson = norm + table[count] * poisson, poisson * mean / (count + 1)
-    return table / norm, mean
+        scale, poisson = scale + table[count] * poisson, poisson * mean / (count + 1)
+    return table / scale, mean
 
 
 @kernel

@@ -49,7 +49,9 @@ class ModulePrior:
             self._root_choices * genes, expected_genes * (1 - self.cohesion)
         )
         self._root_odds = np.full(genes, np.exp(self._root_log_prior) @ self._root_choices)
-        self._log_odds, self._as_child, self._log_ratio = np.zeros((3, genes))
+        self._as_child: Floats = np.zeros(genes)
+        self._log_ratio: Floats = np.zeros(genes)
+        self._log_odds: Floats = np.zeros(genes)
         self._surplus = 0.0
 
     def update(self, evidence: Floats, step: float) -> Floats:
@@ -126,7 +128,7 @@ class ModulePrior:
 def _root_log_prior(counts: Floats, expected: float) -> Floats:
     density = np.exp(-(np.log(counts[1:] / expected) ** 2) / (2 * LOG_ROOTS_SD**2))
     density *= (1 - CHANCE_OF_NO_GENES) / density.sum()
-    return np.log(np.concatenate([[CHANCE_OF_NO_GENES], density]))
+    return np.asarray(np.log(np.append(CHANCE_OF_NO_GENES, density)))
 
 
 @kernel

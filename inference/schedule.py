@@ -8,10 +8,11 @@ chance of being causal. Only a sweep over all genes can declare convergence.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from ..cohort.blocks import SERIAL, Workers
 from .beliefs import Beliefs, Focus
+from .empirical import log_sum
 from .factors import Model
 from .settings import Settings
 
@@ -19,10 +20,14 @@ FOCUS_ABOVE = 0.01
 FOCUSED_SWEEPS = 12
 PRIOR_WARM_UP = 4
 
-PATIENCE = 30
-"""After this many sweeps the fit is probably circling, and the shared variables slow down."""
+LARGEST_DRIFT = 0.1
+"""Of the log of the posteriors' sum. Posteriors that are all tiny barely move, even in flight."""
 
-SLOWEST_SHARED = 0.1
+PATIENCE = 30
+"""After this many sweeps the fit is probably circling, and its steps shorten."""
+
+CALM_DAMPING = 0.4
+CALM_SHARED_DAMPING = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +70,8 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
     """Run loopy belief propagation until it converges or runs out of sweeps."""
     beliefs = _initialise(model, schedule, workers)
     trace: list[float] = []
-    while len(trace) < schedule.max_sweeps:
+    converged = False
+    while not converged and len(trace) < schedule.max_sweeps:
         if len(trace) > PATIENCE:
             schedule = _calmer(schedule)
         focus = beliefs.focus_on(expit(beliefs.log_odds) > FOCUS_ABOVE)
@@ -73,15 +79,24 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
             trace.append(_sweep(beliefs, focus, schedule))
             if trace[-1] < schedule.tolerance:
                 break
+        before = _log_expected_genes(beliefs)
         trace.append(_sweep(beliefs, beliefs.everything, schedule))
-        if trace[-1] < schedule.tolerance:
-            break
+        drift = abs(_log_expected_genes(beliefs) - before)
+        converged = trace[-1] < schedule.tolerance and drift < LARGEST_DRIFT
     beliefs.finish()
-    return Solution(beliefs, tuple(trace), converged=trace[-1] < schedule.tolerance)
+    return Solution(beliefs, tuple(trace), converged)
+
+
+def _log_expected_genes(beliefs: Beliefs) -> float:
+    return float(log_sum(log_expit(beliefs.log_odds)))
 
 
 def _calmer(schedule: Schedule) -> Schedule:
-    return replace(schedule, shared_damping=max(schedule.shared_damping / 2, SLOWEST_SHARED))
+    return replace(
+        schedule,
+        damping=min(schedule.damping, CALM_DAMPING),
+        shared_damping=max(schedule.shared_damping / 2, CALM_SHARED_DAMPING),
+    )
 
 
 def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:

@@ -3,15 +3,30 @@
 import numpy as np
 
 from ..cohort.arrays import Floats
+from ..cohort.compiled import kernel
 
-_SMALLEST = 1e-200
+_SMALLEST = 1e-150
 
 
-def pool(messages: Floats, log_prior: Floats | float = 0.0) -> tuple[Floats, Floats]:
+@kernel
+def pool(messages: Floats, log_prior: Floats) -> tuple[Floats, Floats]:
     """The variable's belief, and for each row of `messages` the belief without that row."""
-    messages = np.maximum(messages, _SMALLEST)
-    log_belief = np.log(messages).sum(axis=0) + log_prior
-    belief = np.exp(log_belief - log_belief.max())
-    cavities = belief / messages
-    cavities /= (cavities @ np.ones(len(belief)))[:, None]
+    rows, states = messages.shape
+    belief, product = log_prior.copy(), np.ones(states)
+    for row in range(rows):
+        for state in range(states):
+            product[state] *= max(messages[row, state], _SMALLEST)
+            if not 1e-100 < product[state] < 1e100:
+                belief[state], product[state] = belief[state] + np.log(product[state]), 1.0
+    for state in range(states):
+        belief[state] += np.log(product[state])
+    belief = np.exp(belief - belief.max())
+    cavities = np.empty((rows, states))
+    for row in range(rows):
+        total = 0.0
+        for state in range(states):
+            cavities[row, state] = belief[state] / max(messages[row, state], _SMALLEST)
+            total += cavities[row, state]
+        for state in range(states):
+            cavities[row, state] /= total
     return belief / belief.sum(), cavities

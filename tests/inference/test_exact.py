@@ -69,7 +69,9 @@ def test_engine_meets_its_twin_where_genes_share_people(model, seed):
     assert posterior_of_h(factors) == pytest.approx(twin.twin_posteriors(factors, 40), abs=1e-8)
 
 
-@pytest.mark.parametrize(("model", "mean", "worst"), [("paper", 0.08, 0.36), ("calibrated", 0.001, 0.003)])
+@pytest.mark.parametrize(
+    ("model", "mean", "worst"), [("paper", 0.08, 0.36), ("calibrated", 0.001, 0.003)]
+)
 def test_error_on_graphs_full_of_loops_is_as_the_manual_states(model, mean, worst):
     errors = []
     for cohort in map(loopy_cohort, range(12)):

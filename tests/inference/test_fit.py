@@ -8,8 +8,10 @@ import pytest
 
 from genemech import InputError, fit
 from genemech.cohort.cohort import MISSING
+from genemech.inference.schedule import SCHEDULES, solve
 from genemech.inference.tables import false_discovery_rates
-from support.cohorts import make_cohort, simulated
+from support.cohorts import make_cohort, model_of, simulated, tree_cohort
+from support.twin import FixedPrior
 
 GENES = 400
 
@@ -201,6 +203,17 @@ def test_a_fit_that_stops_early_says_so(caplog):
     assert (result.converged, result.sweeps) == (False, 1)
     assert "did not converge" in result.warnings[0]
     assert "did not converge" in caplog.text
+
+
+def test_tiny_posteriors_that_are_still_growing_have_not_converged():
+    class Rising(FixedPrior):
+        def learn(self, step):
+            self.log_odds = self.log_odds + 0.5
+
+    model = replace(model_of(tree_cohort(0, "paper"), "paper"), prior=Rising([-40] * 3))
+    solution = solve(model, replace(SCHEDULES["paper"], max_sweeps=10))
+    assert max(solution.trace) < 1e-6
+    assert not solution.converged
 
 
 def test_fdr_is_the_mean_doubt_of_the_genes_at_least_as_likely():
