@@ -51,7 +51,7 @@ rule download:
     params: call=jobs.download, code=code("evaluation.downloading")
     log: files.log("download", "{dataset}")
     threads: 1
-    resources: mem_mb=2000, runtime=120
+    resources: mem_mb=2000, runtime=120, downloads=1
     shell: COMMAND
 
 

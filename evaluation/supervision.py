@@ -42,16 +42,17 @@ class Supervisor:
         causes = {log: cause for log in self._fresh_logs() if (cause := _cause(log))}
         scoring = self._layout.logs / "score"
         # A method usually fails on every batch for one reason, so one log stands for them all.
-        subjects = {
-            f"method {log.parent.name}" if scoring in log.parents else f"job {log.stem}": log
-            for log in causes
-        }
+        subjects = {self._subject(log): log for log in causes}
         lines = [
             f"{subject} failed: {causes[log]}\n  log: {log}" for subject, log in subjects.items()
         ]
         if causes and all(scoring in log.parents for log in causes):
             lines += self._save_finished()
         return "\n".join(lines)
+
+    def _subject(self, log: Path) -> str:
+        step, *rest = log.relative_to(self._layout.logs).with_suffix("").parts
+        return f"method {rest[0]}" if step == "score" else " ".join(["job", step, *rest])
 
     def _fresh_logs(self) -> list[Path]:
         logs = sorted(self._layout.logs.rglob("*.log"))

@@ -90,7 +90,7 @@ RESULTS = (
         "qq",
         "QQ plots of p-values where there is no disease.",
         _NO_DISEASE,
-        note="Cohorts with no disease, pooled. Above the diagonal, a test is liberal.",
+        note="No disease. Above the diagonal, a test is liberal. Curves stop at p = 1e-10.",
     ),
     Entry(
         "calibration",

@@ -1,5 +1,7 @@
 """Type I error: what each method reports when there is nothing to find."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -38,7 +40,13 @@ def _dots(axes: Axes, series: list[Series], estimates: list[Estimate]) -> None:
     for row, one in enumerate(series):
         if np.isnan(values[row]):
             place = axes.get_yaxis_transform()
-            axes.text(0.03, row, "no p-values", transform=place, va="center", size=7.5, color=GREY)
+            style: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "size": 7.5,
+                "backgroundcolor": "white",
+            }
+            axes.text(0.5, row, "no p-values", transform=place, color=GREY, **style)
         else:
             style = line_style(one.look) | {"markersize": 6, "linewidth": 1.2, "clip_on": False}
             axes.errorbar(values[row], row, xerr=errors[:, [row]], **style)

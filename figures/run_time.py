@@ -16,7 +16,7 @@ def draw(rows: pd.DataFrame) -> Figure:
     figure = new_figure(7.5, 4.6)
     axes = figure.subplots()
     for one in series:
-        summary = {"estimator": "median", "errorbar": ("pi", 50), "err_kws": {"linewidth": 0}}
+        summary = {"estimator": "median", "errorbar": ("pi", 50), "err_style": "bars"}
         sns.lineplot(one.runs, x="cases", y="seconds", ax=axes, **summary, **line_style(one.look))
     axes.set(xscale="log", yscale="log", xlabel="Cases (n)", ylabel="Seconds per cohort")
     sizes = sorted(rows["cases"].unique())

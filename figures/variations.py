@@ -25,7 +25,7 @@ def draw(rows: pd.DataFrame) -> Figure:
     if others := method_series(rows[~rows["method"].isin(varied)]):
         columns["Other methods, as usual"] = others
         keys += [Patch(visible=False, label=" "), *bar_keys(others)]
-    figure = panel_grid(columns, list(METRIC_NAMES), draw_bars, width=3.0)
+    figure = panel_grid(columns, list(METRIC_NAMES), draw_bars, width=max(3.0, 0.3 * len(others)))
     title = "; ".join(scenario_columns(rows)).replace("\n", ", ")
     figure.suptitle(title, x=0.01, ha="left", size=10.5)
     figure.legend(handles=keys, loc="outside right center")

@@ -13,5 +13,8 @@ nolock: true
 # The default scheduler starts a solver each time a job ends, and gains nothing on one-core jobs.
 scheduler: greedy
 
+# Both data sets include BioGRID and share a file of checksums, so they are fetched in turn.
+resources: [downloads=1]
+
 # One line for each job. `--quiet host` brings back the reason why it runs.
 quiet: [reason, host]

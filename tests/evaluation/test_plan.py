@@ -1,5 +1,9 @@
+import inspect
 import json
+from importlib import import_module
 from types import SimpleNamespace
+
+import pytest
 
 from genemech.evaluation.jobs import Jobs
 from genemech.methods._sources import PACKAGE, reachable_files
@@ -79,6 +83,15 @@ def test_a_methods_job_is_given_neither_the_truth_nor_the_cohorts_seeds():
     call = Jobs(plan).score(SimpleNamespace(method="calibrated", batch=P10))
     assert "truth" not in call
     assert not set(json.loads(call)[1]["seeds"].values()) & set(seeds(plan).values())
+
+
+@pytest.mark.parametrize("rule", ["download", "reference", "breast_cancer", "draw_breast_cancer"])
+def test_jobs_on_real_data_call_their_functions_as_declared(rule):
+    jobs = Jobs(plan_of(reference="download", breast_cancer="download"))
+    target, arguments = json.loads(getattr(jobs, rule)(SimpleNamespace(dataset="reference")))
+    module, name = target.split(":")
+    function = getattr(import_module(f"genemech.{module}"), name)
+    assert inspect.signature(function).bind(**arguments).arguments == arguments
 
 
 def test_an_edit_to_a_method_touches_no_other_job():

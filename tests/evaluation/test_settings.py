@@ -1,6 +1,10 @@
 import pytest
+import yaml
 
 from genemech import InputError
+from genemech.cli.reproduce import PACKAGE
+from genemech.evaluation import settings
+from genemech.evaluation.table import COLUMNS
 from support.workflow import plan_of, shipped
 
 
@@ -57,6 +61,14 @@ def test_shipped_configs_keep_every_default_study_and_method(name):
     default, other = plan_of(), plan_of(**shipped(name))
     assert {row.study for row in default.rows} <= {row.study for row in other.rows}
     assert set(default.methods) <= set(other.methods)
+
+
+def test_the_manual_names_every_key_and_column_and_its_example_is_valid():
+    manual = (PACKAGE / "docs/reproducing.md").read_text()
+    keys = [key for section in settings.Section.__subclasses__() for key in section.model_fields]
+    assert [name for name in [*keys, *COLUMNS] if f"`{name}`" not in manual] == []
+    example = yaml.safe_load(manual.split("```yaml")[1].split("```")[0])
+    assert "cast_rare" in plan_of(**example).methods
 
 
 @pytest.mark.parametrize("null", [None, "null"])
