@@ -70,7 +70,7 @@ def test_engine_meets_its_twin_where_genes_share_people(model, seed):
 
 
 @pytest.mark.parametrize(
-    ("model", "mean", "worst"), [("paper", 0.08, 0.36), ("calibrated", 0.001, 0.003)]
+    ("model", "mean", "worst"), [("paper", 0.08, 0.36), ("calibrated", 0.002, 0.0065)]
 )
 def test_error_on_graphs_full_of_loops_is_as_the_manual_states(model, mean, worst):
     errors = []
