@@ -46,9 +46,7 @@ def quantile_normalise(values: Floats, *, workers: Workers = SERIAL) -> Floats:
 
     def rank(block: slice) -> Floats:
         columns = np.array(values[:, block].T, dtype=result.dtype, order="C")
-        # NumPy's vectorised sort gives way to a slow one at the sight of NaN.
-        order = np.argsort(np.where(np.isnan(columns), np.inf, columns), axis=1)
-        total = _rank_in_place(columns, order)
+        total = _rank_in_place(columns, _order(columns))
         result[:, block] = columns.T
         return total
 
@@ -83,6 +81,29 @@ def median_and_spread(values: Floats) -> Floats:
 def rows_per_block(columns: int) -> int:
     """How many rows of this length fit the processor's cache."""
     return max(1, _CELLS_PER_BLOCK // max(columns, 1))
+
+
+def _order(rows: Floats) -> Ints:
+    """Each row's argsort, with NaN last. Sorting packed keys is several times as quick."""
+    if rows.dtype != np.float32:
+        return np.argsort(rows, axis=1)
+    keys = _sort_keys(rows, rows.view(np.int32))
+    keys.sort(axis=1)
+    keys &= 0xFFFFFFFF
+    return keys
+
+
+@kernel
+def _sort_keys(rows: Floats, bits: Ints) -> Ints:
+    """In the upper half, bits that sort as the value does; in the lower half, its position."""
+    keys = np.empty(rows.shape, dtype=np.int64)
+    for row in range(rows.shape[0]):
+        for position in range(rows.shape[1]):
+            key = np.int64(bits[row, position])
+            key = key ^ 0x7FFFFFFF if key < 0 else key
+            key = np.int64(0x7FFFFFFF) if np.isnan(rows[row, position]) else key
+            keys[row, position] = key << 32 | position
+    return keys
 
 
 @kernel

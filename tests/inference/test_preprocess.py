@@ -17,6 +17,13 @@ def test_quantile_normalisation_matches_preprocesscore_with_ties():
     assert found == pytest.approx(matrix("expected_quantile"), abs=1e-10)
 
 
+def test_single_precision_ranks_negatives_zeros_and_gaps_as_double_does():
+    choices = [-300.5, -1, -0.0, 0, 1e-30, 2.25, 7, np.nan, -np.nan]
+    values = np.random.default_rng(0).choice(choices, (60, 9))
+    single = quantile_normalise(values.astype(np.float32))
+    np.testing.assert_allclose(single, quantile_normalise(values), atol=1e-4)
+
+
 def test_a_sample_with_gaps_is_stretched_over_the_target():
     values = np.array([[1, 1], [2, np.nan], [3, 5], [4, np.nan], [5, 3]])
     np.testing.assert_allclose(quantile_normalise(values), values)
