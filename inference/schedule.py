@@ -23,10 +23,10 @@ PRIOR_WARM_UP = 4
 LARGEST_DRIFT = 0.1
 """Of the log of the posteriors' sum. Posteriors that are all tiny barely move, even in flight."""
 
-PATIENCE = 30
+PATIENCE = 24
 """After this many sweeps the fit is probably circling, and its steps shorten."""
 
-CALM_DAMPING = 0.4
+CALM_DAMPING = 0.2
 CALM_SHARED_DAMPING = 0.1
 
 
@@ -52,8 +52,8 @@ class Schedule:
 
 
 SCHEDULES = {
-    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.01),
-    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.01),
+    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.02),
+    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.02),
 }
 
 
@@ -94,7 +94,7 @@ def _log_expected_genes(beliefs: Beliefs) -> float:
 def _calmer(schedule: Schedule) -> Schedule:
     return replace(
         schedule,
-        damping=min(schedule.damping, CALM_DAMPING),
+        damping=max(schedule.damping / 2, min(schedule.damping, CALM_DAMPING)),
         shared_damping=max(schedule.shared_damping / 2, CALM_SHARED_DAMPING),
     )
 
@@ -112,12 +112,18 @@ def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
 
 
 def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
-    before = expit(beliefs.log_odds)
-    beliefs.update_inside_genes(focus, schedule.damping)
+    """Returns the largest change of a posterior, as it would be without damping."""
+    posteriors = [expit(beliefs.log_odds)]
+    likely = posteriors[0][focus.genes] > FOCUS_ABOVE
+    # Unlikely genes hardly feed back, so damping them would only cost more sweeps over all genes.
+    for genes, step in ((focus.genes[likely], schedule.damping), (focus.genes[~likely], 1.0)):
+        beliefs.update_inside_genes(replace(focus, genes=genes), step)
     for _ in range(schedule.fast_steps):
         beliefs.update_evidence(focus)
         beliefs.update_prior(schedule.damping)
         beliefs.update_people(focus, schedule.damping)
+        posteriors.append(expit(beliefs.log_odds))
     beliefs.update_shared(schedule.shared_damping)
-    taken = 1 - (1 - schedule.damping) ** schedule.fast_steps
-    return float(np.abs(expit(beliefs.log_odds) - before).max() / taken)
+    # Every step counts, or messages that swing out and back within a sweep would look settled.
+    change = np.abs(np.array([*posteriors[1:], expit(beliefs.log_odds)]) - posteriors[0]).max()
+    return float(change / (1 - (1 - schedule.damping) ** schedule.fast_steps))

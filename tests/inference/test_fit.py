@@ -216,6 +216,17 @@ def test_tiny_posteriors_that_are_still_growing_have_not_converged():
     assert not solution.converged
 
 
+def test_messages_that_swing_within_each_sweep_have_not_converged():
+    class Swinging(FixedPrior):
+        def update(self, evidence, step):
+            self.log_odds = -self.log_odds
+            return self.log_odds
+
+    cohort = make_cohort([1, 0], z=np.zeros((3, 2)))
+    model = replace(model_of(cohort, "paper"), prior=Swinging([1.0] * 3))
+    assert not solve(model, replace(SCHEDULES["paper"], fast_steps=2, max_sweeps=30)).converged
+
+
 def test_fdr_is_the_mean_doubt_of_the_genes_at_least_as_likely():
     posterior = np.array([0.5, 0.9, 0.7, 0.7])
     rates = false_discovery_rates(np.log(posterior / (1 - posterior)))
