@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.stats import kstest
 
-from genemech import InputError
+from genemech import InputError, fit
 from genemech.sim.alleles import scatter
 from genemech.sim.design import Design
 from genemech.sim.disease import recruit
@@ -44,6 +45,17 @@ def test_neither_order_nor_columns_give_the_truth_away():
     assert list(cohort.variants) == ["variant", "gene", "harmfulness"]
     assert cohort.variants["gene"].is_monotonic_increasing
     assert 0.4 < cohort.is_case[:300].mean() < 0.6
+
+
+def test_causal_genes_that_explain_no_case_look_like_any_other():
+    ranks = []
+    for seed in range(4):
+        simulation = simulated(
+            seed, cases=200, causal_genes=50, unexplained_share=1, scattered=True
+        )
+        genes = fit(simulation.cohort).genes
+        ranks += list(np.flatnonzero(genes["gene"].isin(simulation.truth)) / len(genes))
+    assert kstest(ranks, "uniform").pvalue > 0.01
 
 
 def test_cases_are_the_most_loaded_and_ties_are_broken_at_random():
