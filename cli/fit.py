@@ -95,6 +95,10 @@ def fit(
     threads: Annotated[
         int, Option(help="Results do not depend on it.", metavar="N")
     ] = Settings.threads,
+    save_cohort: Annotated[
+        Path | None,
+        Option(help="Also write the inputs as a new cohort folder, for `score`.", metavar="DIR"),
+    ] = None,
     report: Annotated[bool, Option(help="Write report.html.")] = True,
 ) -> None:
     """Find the genes that explain a cohort's disease, and write tables and a report."""
@@ -109,7 +113,9 @@ def fit(
     if folder is None and not any(isinstance(v, Path) for v in vars(sources).values()):
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
     check_permutations(permutations, seed, fewest=0)
-    results = _run(sources, settings, out, shuffles=(permutations, seed), report=report)
+    if save_cohort is not None and (save_cohort.exists() or save_cohort.resolve() == out.resolve()):
+        raise InputError(f"{save_cohort}: --save-cohort needs a new folder of its own")
+    results = _run(sources, settings, out, save_cohort, (permutations, seed), report=report)
     _summarise(results, out / "report.html" if report else out)
 
 
@@ -119,8 +125,15 @@ def _own(kind: type, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run(
-    sources: "Sources", settings: Settings, out: Path, *, shuffles: tuple[int, int], report: bool
+    sources: "Sources",
+    settings: Settings,
+    out: Path,
+    save_cohort: Path | None,
+    shuffles: tuple[int, int],
+    *,
+    report: bool,
 ) -> "Results":
+    from ..cohort.folder import write_cohort
     from ..cohort.load import load
     from ..cohort.progress import step
     from ..figures.cohort_report import render_report
@@ -135,6 +148,8 @@ def _run(
     inputs = checksums(reconciliation)
     reading = perf_counter() - started
     print(reconciliation, flush=True)
+    if save_cohort is not None:
+        write_cohort(cohort, save_cohort, provenance=reconciliation.provenance)
 
     # The summary gives the fit's warnings with the rest, once the progress bar has gone.
     log.addHandler(logging.NullHandler())

@@ -2,13 +2,29 @@
 
 import sys
 from importlib import import_module
+from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from .. import __version__
 from ..cohort.errors import InputError
 
 COMMANDS = ("simulate", "fit", "score", "methods", "reproduce")
+
+
+class _Command(TyperCommand):
+    """Refuses a repeated option, of which the parser would keep the last value without a word."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = [word.partition("=")[0] for word in args]
+        for option in self.params:
+            if not option.multiple and sum(map(given.count, option.opts)) > 1:
+                raise InputError(
+                    f"{option.opts[0]} is given more than once; it takes one value, so join "
+                    "several files into one, or several columns with commas"
+                )
+        return super().parse_args(ctx, args)
 
 
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
@@ -18,7 +34,7 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     for name in commands:
         module = import_module(f".{name}", __package__)
         settings = getattr(module, "CONTEXT_SETTINGS", None)
-        app.command(name, context_settings=settings)(getattr(module, name))
+        app.command(name, cls=_Command, context_settings=settings)(getattr(module, name))
     return app
 
 

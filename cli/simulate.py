@@ -89,6 +89,9 @@ def _check_folders(out: Path, example_files: Path | None) -> None:
             f"{out}: holds results, whose variants.tsv the cohort would replace; "
             "choose another folder"
         )
+    for folder in filter(None, (out, example_files)):
+        if (folder / "__init__.py").exists():
+            raise InputError(f"{folder}: is a Python package; choose another folder")
     if example_files is None:
         return
     if example_files.resolve() == out.resolve() or (example_files / "cohort.json").exists():

@@ -66,7 +66,7 @@ def read_expression(
         levels = _read_upright(table, roster, account, probes=platform is not None)
     names = levels.features
     if platform is not None:
-        names = _probe_genes(names, platform, account)
+        names = _probe_genes(names, platform, _accessions(table), account)
     elif table.find("ID_REF") == 0 and not names.str.fullmatch(_SYMBOL.pattern).mean() > 0.5:
         raise InputError(f"{table.name}: its rows are probes; give {_platform_of(table)} too")
     return _one_row_per_gene(names, levels, genes or GeneNames(), account)
@@ -159,13 +159,28 @@ def _gene_column(head: Table, described: list[int]) -> int:
     return max(described, key=lambda column: (bool(symbols(column)), column == gene))
 
 
+def _accessions(table: Table) -> list[str]:
+    """The GEO platforms that a series, or a platform file, says it is of."""
+    labels = ("!Series_platform_id", "^PLATFORM", "!Annotation_platform ")
+    lines = (" ".join(row) for row in table.preamble)
+    return [
+        name for line in lines if line.startswith(labels) for name in re.findall(r"GPL\d+", line)
+    ]
+
+
 def _platform_of(table: Table) -> str:
-    ids = [row[1] for row in table.preamble if row[0] == "!Series_platform_id" and len(row) > 1]
+    ids = _accessions(table)
     return f"the platform file{' of ' + ' or '.join(ids) if ids else ''} (--platform)"
 
 
-def _probe_genes(probes: pd.Series, platform: Source, account: Account) -> pd.Series:
+def _probe_genes(
+    probes: pd.Series, platform: Source, wanted: list[str], account: Account
+) -> pd.Series:
     table = read_table(platform, expect=_ID_COLUMNS, short_rows=True, account=account)
+    if wanted and (given := _accessions(table)) and given[0] not in wanted:
+        account.warnings.append(
+            f"is of {' and '.join(wanted)}, but the platform file of {given[0]}"
+        )
     if (assigned := table.find("gene_assignment")) is not None:
         # Affymetrix's gene arrays list `accession // symbol // ...` for each transcript.
         found = table.text(assigned).str.findall(r"(?:^|/// )\S+ // (\S+)")

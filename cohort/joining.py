@@ -52,6 +52,10 @@ def join(
         _check_missingness(cohort, accounts["variants"])
     if cohort.expression is not None:
         _describe_expression(cohort.expression, accounts["expression"])
+    if covariates:
+        accounts["samples"].notes.append(f"covariates: {', '.join(covariates)}")
+    if cohort.variants is not None and "mutation_count" in cohort.samples:
+        accounts["variants"].notes.append("taken to be somatic, as people have a mutation_count")
     record.cohort = {
         "cases": int(cohort.is_case.sum()),
         "controls": int(np.sum(~cohort.is_case)),
@@ -118,6 +122,8 @@ def _reconcile_genes(cohort: Cohort, accounts: dict[str, Account]) -> None:
         outside = len(cohort.network) - int(cohort.adjacency.nnz) // 2
         account.drop("edges", "an end has neither variants nor expression", outside)
         account.used["edges"] -= outside
+        if not account.used["edges"]:
+            account.warnings.append("no edge joins two of the cohort's genes; is it a network?")
         account.keep_unmatched("genes", "not in the network", cohort.genes.difference(nodes))
     if cohort.gene_priors is not None:
         _restrict(accounts["gene_priors"], cohort.gene_priors.index, data, cohort.genes)

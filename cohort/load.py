@@ -65,8 +65,17 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
         network=_network(sources, genes, record),
         gene_priors=_gene_priors(sources, genes, record),
     )
+    if sources.folder is not None and parts.calls is None:
+        _warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
     cohort = join(samples, parts, tuple(sources.covariates), record)
     return replace(cohort, reconciliation=record), record
+
+
+def _warn_of_unread_genotypes(folder: Path, account: Account) -> None:
+    kinds = {".vcf": "--vcf", ".bcf": "--vcf", ".maf": "--maf", ".bed": "--plink"}
+    for path in sorted(folder.iterdir()):
+        if flag := kinds.get(Path(path.name.removesuffix(".gz")).suffix):
+            account.warnings.append(f"{path.name} is beside it, but is read only with {flag}")
 
 
 def _calls(

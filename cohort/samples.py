@@ -144,8 +144,10 @@ def _check_covariate(values: pd.Series, name: str, table: Table, account: Accoun
     if levels < 2:
         account.warnings.append(f"the covariate {name!r} does not vary, so it has no effect")
     elif missing := int(values.isna().sum()):
+        instead = "its mean" if pd.api.types.is_numeric_dtype(values) else min(values.dropna())
         account.warnings.append(
-            f"the covariate {name!r} is missing for {counted(missing, 'people')}"
+            f"the covariate {name!r} is missing for {counted(missing, 'people')}, "
+            f"and taken as {instead}"
         )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..cohort.arrays import Bools, Floats
 from ..cohort.cohort import Cohort
 from ..cohort.errors import InputError
 from .outliers import FEWEST_GENES_TO_NORMALISE
@@ -9,6 +10,7 @@ from .schedule import Solution
 from .settings import Settings
 
 FEW_PEOPLE = 20
+SEPARATED_BELOW = 0.15
 
 
 def check(cohort: Cohort, settings: Settings) -> None:
@@ -26,7 +28,8 @@ def check(cohort: Cohort, settings: Settings) -> None:
     if settings.batch is None:
         return
     if settings.batch not in cohort.samples or settings.batch in ("sample", "status"):
-        raise InputError(f"no batch column {settings.batch!r} among the samples' covariates")
+        others = ", ".join(cohort.samples.columns.drop(["sample", "status"])) or "none"
+        raise InputError(f"no batch column {settings.batch!r} among the samples' ({others})")
     if cohort.samples[settings.batch].iloc[cohort.expression_samples].isna().any():
         raise InputError(
             f"the batch column {settings.batch!r} is empty for someone with expression"
@@ -54,6 +57,11 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
         "were therefore given little weight, and the calls rest mostly on variants.": bool(
             solution.beliefs.log_null.any()
         ),
+        "The covariates all but tell cases from controls, so their effect cannot be told from the "
+        "disease's. Do not take any call to be adjusted for them, or trust shuffled labels.": (
+            _unpredicted_share(cohort.is_case, solution.beliefs.model.link.gain) < SEPARATED_BELOW
+            and not published
+        ),
         f"With {cases} cases and {controls} controls there is little to learn from.": (
             min(cases, controls) < FEW_PEOPLE
         ),
@@ -61,3 +69,8 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
         "outliers.": expressed is not None and expressed < FEWEST_GENES_TO_NORMALISE,
     }
     return tuple(text for text, applies in candidates.items() if applies)
+
+
+def _unpredicted_share(is_case: Bools, gain: Floats) -> float:
+    """A case's chance of being a control given the covariates, relative to that without them."""
+    return float(np.mean(1 - 1 / gain[is_case]) / np.mean(~is_case))

@@ -46,7 +46,7 @@ def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
     if fit.called and permutations.mean_calls >= CHANCE_SHARE * len(fit.called):
         found.append(
             f"Shuffled labels give {permutations.mean_calls:.1f} calls on average, against "
-            f"{len(fit.called)} with the real ones. Expect about that many calls to be false."
+            f"{len(fit.called)} with the real ones. Up to about that many may be false."
         )
     if permutations.not_converged:
         found.append(

@@ -50,5 +50,6 @@ def test_bad_input_gets_one_line_and_changes_nothing(options, message, tmp_path,
         path.parent.mkdir()
         path.write_text("precious")
     before = contents(tmp_path)
-    assert message in run(*SMALL, "--seed", 9, "--out", "out", *options.split()).error
+    out = [] if "--out" in options else ["--out", "out"]
+    assert message in run(*SMALL, "--seed", 9, *out, *options.split()).error
     assert contents(tmp_path) == before

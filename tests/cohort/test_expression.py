@@ -119,3 +119,7 @@ def test_a_geo_series_gives_both_the_sheet_and_the_expression(tmp_path):
     assert cohort.is_case.tolist() == [True, False]
     assert cohort.expression.to_dict("index") == {"G1": {"GSM1": 1, "GSM2": 2}}
     assert "platform file of GPL1" in refusal(samples=series, expression=series)
+    assert "but the platform" not in str(cohort.reconciliation)
+    other = write(tmp_path / "other", "^PLATFORM~=~GPL2", *soft[1:])
+    mixed = load_cohort(samples=series, expression=series, platform=other)
+    assert "is of GPL1, but the platform file of GPL2" in str(mixed.reconciliation)

@@ -152,5 +152,7 @@ def test_covariates_are_typed_and_checked():
     cohort = load_cohort(samples=table, expression=levels(), covariates="age,centre")
     assert cohort.samples["age"].fillna(0).tolist() == [50, 61.5, 0, 40]
     assert cohort.covariate_matrix().shape == (4, 2)
-    assert account(cohort, "samples").warnings == ["the covariate 'age' is missing for 1 person"]
+    assert account(cohort, "samples").warnings == [
+        "the covariate 'age' is missing for 1 person, and taken as its mean"
+    ]
     assert "no column 'sex'" in refusal(samples=table, expression=levels(), covariates=["sex"])

@@ -26,6 +26,7 @@ def shell(tmp_path, monkeypatch, capsys):
     """Run a command line in a folder that holds `cohort`, for its status, output and errors."""
     monkeypatch.chdir(tmp_path)
     write_cohort(full_cohort(), "cohort", truth=["G00"])
+    Path("simulated").symlink_to("cohort")  # the guide's name for it
 
     def execute(line):
         monkeypatch.setattr("sys.argv", shlex.split(line))
