@@ -20,8 +20,11 @@ FOCUS_ABOVE = 0.01
 FOCUSED_SWEEPS = 12
 PRIOR_WARM_UP = 4
 
-LARGEST_DRIFT = 0.1
-"""Of the log of the posteriors' sum. Posteriors that are all tiny barely move, even in flight."""
+LARGEST_DRIFT = 0.03
+"""Of the log of the posteriors' sum, and of a person's expected number of active genes.
+
+Posteriors that are all tiny barely move, even in flight, as they are after an overshoot.
+"""
 
 PATIENCE = 24
 """After this many sweeps the fit is probably circling, and its steps shorten."""
@@ -79,10 +82,13 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
             trace.append(_sweep(beliefs, focus, schedule))
             if trace[-1] < schedule.tolerance:
                 break
-        before = _log_expected_genes(beliefs)
+        log_genes, active = _log_expected_genes(beliefs), beliefs.cell_to_person.copy()
         trace.append(_sweep(beliefs, beliefs.everything, schedule))
-        drift = abs(_log_expected_genes(beliefs) - before)
-        converged = trace[-1] < schedule.tolerance and drift < LARGEST_DRIFT
+        drifts = (
+            abs(_log_expected_genes(beliefs) - log_genes),
+            np.abs(beliefs.cell_to_person - active).sum() / model.graph.people,
+        )
+        converged = bool(trace[-1] < schedule.tolerance and max(drifts) < LARGEST_DRIFT)
     beliefs.finish()
     return Solution(beliefs, tuple(trace), converged)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from genemech import InputError, fit
+from genemech import InputError, fit, simulate
 from genemech.cohort.cohort import MISSING
 from genemech.inference.schedule import SCHEDULES, solve
 from genemech.inference.tables import false_discovery_rates
@@ -231,6 +231,13 @@ def test_messages_that_swing_within_each_sweep_have_not_converged():
     cohort = make_cohort([1, 0], z=np.zeros((3, 2)))
     model = replace(model_of(cohort, "paper"), prior=Swinging([1.0] * 3))
     assert not solve(model, replace(SCHEDULES["paper"], fast_steps=2, max_sweeps=30)).converged
+
+
+def test_the_lull_after_an_overshoot_is_not_convergence():
+    simulation = simulate(cases=400, causal_genes=10, seed=1)
+    result = fit(simulation.cohort.without("expression"), model="paper", expected_genes=10)
+    assert result.converged
+    assert len(set(result.called) & set(simulation.truth)) >= 5
 
 
 def test_fdr_is_the_mean_doubt_of_the_genes_at_least_as_likely():
