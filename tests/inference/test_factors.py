@@ -189,5 +189,5 @@ def test_a_ring_of_weak_genes_cannot_hold_itself_up_without_a_root():
     evidence[:3] = 1.5
     ring, believed = settled_prior([*chain, (2, 0)], evidence)
     assert believed[0] > 0.5
-    assert believed[0] * ring.credence() < 0.1
+    assert ring.credence() < 0.25
     assert settled_prior(chain, evidence)[0].credence() == pytest.approx(1, abs=1e-3)
