@@ -9,15 +9,9 @@ import pandas as pd
 from .atomic import atomic_files
 from .calls import call_table
 from .cohort import Cohort
-from .load import load_cohort
 from .manifest import read_manifest, write_manifest
 from .sources import FOLDER_TABLES
 from .table import FilePath, write_table
-
-
-def read_cohort(folder: FilePath, *, covariates: Sequence[str] = ()) -> Cohort:
-    """Read a cohort folder, never its `truth.tsv`. Only the covariates named are adjusted for."""
-    return load_cohort(folder, covariates=covariates)
 
 
 def write_cohort(

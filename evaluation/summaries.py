@@ -8,7 +8,7 @@ import pandas as pd
 from ..cohort.arrays import Floats
 from .estimates import Estimate, Verdict, difference, share
 from .metrics import FDR_LEVELS, P_VALUE_LEVELS, POSTERIOR_EDGES
-from .table import CELL, RUN, as_configured, unpack
+from .table import CELL, as_configured, unpack
 
 METRIC_NAMES = {
     "sensitivity": "Sensitivity",
@@ -37,11 +37,6 @@ def select(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
 def usual(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
     """`select`, among the runs that had every input and the usual d."""
     return as_configured(select(metrics, **values))
-
-
-def distinct_runs(metrics: pd.DataFrame) -> pd.DataFrame:
-    """The usual runs, once each: studies that share cohorts list the same runs."""
-    return as_configured(metrics).drop_duplicates(RUN)
 
 
 def posterior_methods(metrics: pd.DataFrame) -> list[str]:

@@ -43,7 +43,6 @@ COLUMNS = {
 SCENARIO = ["causal_genes", "expression_share", "design"]
 CELL = [*SCENARIO, "cases"]
 COHORT = [*CELL, "replicate"]
-RUN = [*COHORT, "method", "without", "expected_genes"]
 
 
 def write_metrics(metrics: pd.DataFrame, path: Path) -> None:

@@ -10,7 +10,7 @@ import pytest
 
 from genemech.cohort.atomic import atomic_file, atomic_files
 from genemech.cohort.export import export_cohort
-from genemech.cohort.folder import cohort_tables, read_cohort, write_cohort
+from genemech.cohort.folder import cohort_tables, write_cohort
 from genemech.cohort.limits import LIMITS
 from genemech.cohort.load import load_cohort
 from genemech.cohort.progress import step
@@ -22,7 +22,7 @@ FROZEN = Path(__file__).parent / "frozen_v1"
 
 @pytest.fixture
 def cohort():
-    return read_cohort(FROZEN)
+    return load_cohort(FROZEN)
 
 
 def test_a_folder_of_format_version_1_opens(cohort):
@@ -61,7 +61,7 @@ def test_bad_genotypes_are_named(tmp_path, row, cause):
 
 def test_a_written_folder_reads_back_and_replaces_only_an_earlier_cohort(cohort, tmp_path):
     write_cohort(cohort, tmp_path, truth=["G2"])
-    assert_same_data(read_cohort(tmp_path), cohort)
+    assert_same_data(load_cohort(tmp_path), cohort)
     (tmp_path / "notes.txt").write_text("mine")
     write_cohort(cohort.without("expression"), tmp_path)
     names = {path.name for path in tmp_path.iterdir()}

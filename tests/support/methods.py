@@ -10,7 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from genemech.cohort.cohort import Cohort
-from genemech.cohort.folder import read_cohort, write_cohort
+from genemech.cohort.folder import write_cohort
+from genemech.cohort.load import load_cohort
 from genemech.methods.registry import find_methods
 
 NO_VARIANTS, NO_CARRIERS, NO_EXPRESSION = "G07", "G08", "G09"
@@ -63,7 +64,7 @@ def sees_no_truth(score):
         with TemporaryDirectory() as folder:
             write_cohort(full_cohort(), folder, truth=truth)
             assert Path(folder, "truth.tsv").is_file()
-            tables.append(score(read_cohort(folder)))
+            tables.append(score(load_cohort(folder)))
     pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
