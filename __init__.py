@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cohort.cohort import Cohort
-    from .cohort.errors import InputError
     from .cohort.load import load_cohort
-    from .figures.cohort_report import save
+    from .figures.reports.cohort_report import save
     from .inference.fit import fit
-    from .inference.output import read_results
+    from .inference.folder import read_results
     from .inference.result import Fit
-    from .methods.interface import method
+    from .methods.framework.interface import method
+    from .runtime.errors import InputError
     from .sim.simulate import simulate
     from .sim.simulation import Simulation
 
@@ -36,13 +36,13 @@ __all__ = [
 _HOMES = {
     "Cohort": ".cohort.cohort",
     "Fit": ".inference.result",
-    "InputError": ".cohort.errors",
+    "InputError": ".runtime.errors",
     "Simulation": ".sim.simulation",
     "fit": ".inference.fit",
     "load_cohort": ".cohort.load",
-    "method": ".methods.interface",
-    "read_results": ".inference.output",
-    "save": ".figures.cohort_report",
+    "method": ".methods.framework.interface",
+    "read_results": ".inference.folder",
+    "save": ".figures.reports.cohort_report",
     "simulate": ".sim.simulate",
 }
 

@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import genemech
+from genemech.inference.settings import MODELS
 
 REPEATS = 5
 SEEDS = (1, 2, 3)
@@ -48,7 +49,7 @@ def speed(reference):
     cohorts = [genemech.simulate(cases=400, seed=s, reference=reference).cohort for s in SEEDS]
     yardstick = np.mean([median_seconds(cohort) for cohort in cohorts])
     print(f"{len(cohorts[0].genes)} genes by 800 people; numpy.median takes {yardstick:.3f} s")
-    for model in ("calibrated", "paper"):
+    for model in MODELS:
         runs = [best_seconds(cohort, model=model) for cohort in cohorts]
         for stage in ("preprocess", "inference"):
             seconds = np.mean([run[stage] for run in runs])

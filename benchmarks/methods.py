@@ -14,7 +14,8 @@ from scipy import integrate, sparse, stats
 from threadpoolctl import threadpool_limits
 
 import genemech
-from genemech.methods.registry import find_methods
+from genemech.inference.settings import MODELS
+from genemech.methods.framework.registry import find_methods
 
 METHODS = find_methods()
 GENES, PEOPLE = 1000, 800
@@ -154,7 +155,7 @@ def speed():
         f"\nCPU seconds for a simulated cohort: {len(cohort.genes):,} genes, "
         f"{len(cohort.variants):,} variants, {len(cohort.network):,} edges"
     )
-    names = [name for name in METHODS if name not in ("paper", "calibrated")]
+    names = [name for name in METHODS if name not in MODELS]
     seconds = pd.Series({name: timed(name, cohort)[0] for name in names})
     print(seconds.round(3).to_string())
     return rows["met"].all() and seconds["dmgwas"] <= DMGWAS_SECONDS

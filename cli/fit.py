@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from ..cohort.errors import InputError
-from ..inference.settings import Settings
+from ..inference.settings import ModelName, Settings
+from ..runtime.errors import InputError
 
 if TYPE_CHECKING:
     from ..cohort.sources import Sources
-    from ..inference.output import Results
+    from ..inference.folder import Results
 
 GENES_NAMED = 10
 
@@ -75,7 +75,7 @@ def fit(
         _in("Variants", "A listed patient absent from the MAF: unsequenced or unmutated.", "RULE"),
     ] = "unsequenced",
     model: Annotated[
-        Literal["calibrated", "paper"],
+        ModelName,
         _in("The model", "paper is the model as published, which invents genes."),
     ] = Settings.model,
     expected_genes: Annotated[
@@ -85,6 +85,15 @@ def fit(
         Literal["1", "2", "3", "4", "uniform"] | None,
         _in("The model", "For --model paper: the active genes that make a case."),
     ] = None,
+    p_fc: Annotated[
+        float, _in("The model", "For --model paper: P(control | no active gene).", "P")
+    ] = Settings.p_fc,
+    network_cap: Annotated[
+        float, _in("The model", "For --model paper: the largest prior from the network.", "P")
+    ] = Settings.network_cap,
+    sparsity_width: Annotated[
+        float, _in("The model", "For --model paper: ρ's SD as a multiple of D.", "W")
+    ] = Settings.sparsity_width,
     max_sweeps: Annotated[
         int, _in("The model", "When to give up on convergence.", "N")
     ] = Settings.max_sweeps,
@@ -135,12 +144,12 @@ def _run(
 ) -> "Results":
     from ..cohort.folder import write_cohort
     from ..cohort.load import load
-    from ..cohort.progress import step
-    from ..figures.cohort_report import render_report
+    from ..figures.reports.cohort_report import render_report
     from ..inference.fit import fit as fit_model
     from ..inference.fit import log
-    from ..inference.output import Results, check_destination, checksums, write_results
+    from ..inference.folder import Results, check_destination, checksums, write_results
     from ..inference.permutations import permute
+    from ..runtime.progress import step
 
     check_destination(out, vars(sources).values())
     started = perf_counter()

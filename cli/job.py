@@ -6,8 +6,8 @@ import time
 import traceback
 from importlib import import_module
 
-from ..cohort.errors import InputError
-from ..evaluation.usage import usage_line
+from ..evaluation.workflow.usage import usage_line
+from ..runtime.errors import InputError
 
 
 def main(call: str) -> int:

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 from .. import __version__
-from ..cohort.errors import InputError
+from ..runtime.errors import InputError
 
 COMMANDS = ("simulate", "fit", "score", "methods", "reproduce")
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ..methods.registry import find_methods
+from ..methods.framework.registry import find_methods
 
 if TYPE_CHECKING:
-    from ..methods.interface import Method
+    from ..methods.framework.interface import Method
 
 MethodPath = Annotated[
     list[Path] | None,

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..cohort.errors import InputError
-from ..methods.registry import check_options, find_methods
+from ..methods.framework.registry import check_options, find_methods
+from ..runtime.errors import InputError
 from .methods import MethodPath
 
 
@@ -31,7 +31,7 @@ def score(
 
     from ..cohort.load import load
     from ..cohort.sources import Sources
-    from ..cohort.table import write_table
+    from ..cohort.tables.table import write_table
 
     _check_destination(out, folder)
     names = [name.strip() for name in covariates.split(",") if name.strip()]

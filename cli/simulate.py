@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-from ..cohort.errors import InputError
+from ..runtime.errors import InputError
 from ..sim.design import Design
 
 _STRESS = "Harder studies"
@@ -63,9 +63,9 @@ def simulate(
     design = {name: given[name] for name in asdict(Design())}
     _check_folders(out, example_files)
 
-    from ..cohort.export import export_cohort
     from ..cohort.folder import write_cohort
-    from ..cohort.progress import step
+    from ..cohort.formats.export import export_cohort
+    from ..runtime.progress import step
     from ..sim.simulate import simulate as draw
 
     with step("Simulating"):

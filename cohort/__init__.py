@@ -1,1 +1,1 @@
-"""The cohort type, expression preprocessing and file readers."""
+"""The cohort: its type, how it is loaded and joined, and its folder."""

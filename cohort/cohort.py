@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .arrays import Bools, Floats, Ints
-from .errors import InputError
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.errors import InputError
 from .reconciliation import Reconciliation
 
 MISSING = -1

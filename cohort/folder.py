@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from .atomic import atomic_files
-from .calls import call_table
+from ..runtime.atomic import atomic_files
 from .cohort import Cohort
+from .formats.calls import call_table
 from .manifest import read_manifest, write_manifest
 from .sources import FOLDER_TABLES
-from .table import FilePath, write_table
+from .tables.table import FilePath, write_table
 
 
 def write_cohort(

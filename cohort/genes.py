@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .limits import check_size
-from .numerals import MISSING_WORDS
+from ..runtime.errors import InputError
+from ..runtime.limits import check_size
 from .reconciliation import Account, counted, some
-from .table import Source, read_table
+from .tables.numerals import MISSING_WORDS
+from .tables.table import Source, read_table
 
 SYMBOL_COLUMNS = (
     *("symbol", "gene_symbol", "hugo_symbol", "hgnc_symbol", "approved_symbol"),

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .arrays import Ints
-from .errors import InputError
-from .limits import check_size
+from ..runtime.arrays import Ints
+from ..runtime.errors import InputError
+from ..runtime.limits import check_size
 from .reconciliation import Account, counted, some
 
 _BARCODE = re.compile(r"(TCGA)[-._](\w\w)[-._]([^\W_]{4})(?:[-._](\d\d).*)?", re.IGNORECASE)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .arrays import Bools, Floats
-from .calls import Calls
+from ..runtime.arrays import Bools, Floats
+from ..runtime.errors import InputError
 from .cohort import MISSING, Cohort
-from .errors import InputError
+from .formats.calls import Calls
 from .reconciliation import Account, Reconciliation, counted, some
 
 _VARIANT_ROLES = {"vcf", "maf", "plink"}
@@ -184,7 +184,7 @@ def _uneven(missing: sparse.csr_array, groups: list[Bools]) -> Bools:
 
 
 def _describe_expression(expression: pd.DataFrame, account: Account) -> None:
-    from .preprocess import is_linear
+    from .scale import is_linear
 
     values = expression.to_numpy()
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)

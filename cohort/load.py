@@ -6,26 +6,26 @@ from typing import Any
 
 import pandas as pd
 
-from .annotation import Annotations
-from .calls import Calls, read_call_tables, without_unsequenced
+from ..runtime.progress import step
+from .annotation.harmfulness import NO_SCORES
+from .annotation.table import Annotations
 from .cohort import Cohort
-from .expression import read_expression
-from .frequency import below_ceiling, note_major_alleles
+from .formats.calls import Calls, read_call_tables, without_unsequenced
+from .formats.expression import read_expression
+from .formats.frequency import below_ceiling, note_major_alleles
+from .formats.maf import read_maf
+from .formats.network import read_network
+from .formats.plink import read_plink
+from .formats.priors import read_gene_priors
+from .formats.samples import read_samples
+from .formats.vcf import read_vcf
 from .genes import GeneNames, read_aliases
-from .harmfulness import NO_SCORES
 from .ids import Roster
 from .joining import Parts, join
-from .maf import read_maf
 from .manifest import read_manifest
-from .network import read_network
-from .plink import read_plink
-from .priors import read_gene_priors
-from .progress import step
 from .reconciliation import Account, Reconciliation, counted
-from .samples import read_samples
 from .sources import Sources, plink_file
-from .table import FilePath
-from .vcf import read_vcf
+from .tables.table import FilePath
 
 
 def load_cohort(folder: FilePath | None = None, **sources: Any) -> Cohort:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
+from ..runtime.errors import InputError
 
 MANIFEST = "cohort.json"
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ from typing import Any, Literal, Self, get_args
 
 import pandas as pd
 
-from .errors import InputError
-from .table import FilePath, Source
+from ..runtime.errors import InputError
+from .tables.table import FilePath, Source
 
 AbsentRule = Literal["unsequenced", "unmutated"]
 

@@ -2,13 +2,12 @@
 
 import pandas as pd
 
+from ..inference.settings import MODELS
 from .claims import CLAIMS, FURTHER_CLAIMS, Claim, Finding
 from .estimates import level, share
 from .markdown import markdown_table
 from .summaries import METRIC_NAMES, type_one_error, usual
 from .table import CELL, describe_reference
-
-MODELS = ("paper", "calibrated")
 
 READING = """\
 Brackets hold 95% intervals: Student's over replicates for means and differences, and Wilson's for

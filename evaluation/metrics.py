@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..cohort.arrays import Bools, Floats, Ints
-from .score_store import Scores
+from ..runtime.arrays import Bools, Floats, Ints
+from .workflow.score_store import Scores
 
 P_VALUE_LEVELS = (
     1.0,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..cohort.arrays import Floats
+from ..runtime.arrays import Floats
 from .estimates import Estimate, Verdict, difference, share
 from .metrics import FDR_LEVELS, P_VALUE_LEVELS, POSTERIOR_EDGES
 from .table import CELL, as_configured, unpack

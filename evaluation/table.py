@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..cohort.arrays import Floats
-from ..cohort.atomic import atomic_file
-from ..cohort.errors import InputError
+from ..runtime.arrays import Floats
+from ..runtime.atomic import atomic_file
+from ..runtime.errors import InputError
 
 FORMAT_VERSION = 1
 

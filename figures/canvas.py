@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from ..cohort.atomic import atomic_file
+from ..runtime.atomic import atomic_file
 from .palette import GREY, INK
 
 _STYLE: dict[Any, Any] = {

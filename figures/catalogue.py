@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..evaluation.jobs import code
+from ..evaluation.workflow.jobs import code
 
 FORMATS = ("png", "pdf")
 
@@ -29,21 +29,21 @@ _NO_DISEASE = {"study": "no_disease"}
 RESULTS = (
     Entry(
         "main",
-        "main_grid",
+        "benchmark.main_grid",
         "Every method on the main grid: the paper's Figure 2, with precision added.",
         _MAIN,
         note=_METRICS,
     ),
     Entry(
         "ablation",
-        "variations",
+        "benchmark.variations",
         "What each input contributes: the paper's Figure 3.",
         {"study": "ablation"},
         note=_METRICS,
     ),
     Entry(
         "sensitivity",
-        "comparison",
+        "benchmark.comparison",
         "Sensitivity as the number of causal genes grows, as in the supplement.",
         _EVEN,
         {"metrics": ["sensitivity"]},
@@ -51,7 +51,7 @@ RESULTS = (
     ),
     Entry(
         "n_precision",
-        "comparison",
+        "benchmark.comparison",
         "N-Precision as the number of causal genes grows, as in the supplement.",
         _EVEN,
         {"metrics": ["n_precision"]},
@@ -59,49 +59,49 @@ RESULTS = (
     ),
     Entry(
         "expression_80",
-        "comparison",
+        "benchmark.comparison",
         "Four aberrations in five are in expression, as in the supplement.",
         {"study": "main", "expression_share": 0.8},
         note=_METRICS,
     ),
     Entry(
         "lengths",
-        "comparison",
+        "benchmark.comparison",
         "Genes of real coding lengths, as in the supplement.",
         {"study": "lengths"},
         note=_METRICS,
     ),
     Entry(
         "expected_genes",
-        "variations",
+        "benchmark.variations",
         "Robustness to d, the expected number of causal genes, as in the supplement.",
         {"study": "expected_genes"},
         note=_METRICS,
     ),
     Entry(
         "no_disease",
-        "no_disease",
+        "benchmark.no_disease",
         "Type I error: false calls and small p-values where there is no disease.",
         _NO_DISEASE,
         note="Cohorts with no disease. Lines through the points are 95% intervals.",
     ),
     Entry(
         "qq",
-        "qq",
+        "benchmark.qq",
         "QQ plots of p-values where there is no disease.",
         _NO_DISEASE,
         note="No disease. Above the diagonal, a test is liberal. Curves stop at p = 1e-10.",
     ),
     Entry(
         "calibration",
-        "calibration",
+        "benchmark.calibration",
         "Calibration of the posteriors and of the false discovery rate.",
         _MAIN,
         note="Pooled over the main grid, with 95% intervals. The band is ±0.1.",
     ),
     Entry(
         "run_time",
-        "run_time",
+        "benchmark.run_time",
         "Time for one cohort, on one thread.",
         _MAIN,
         note="Medians and quartiles of wall time over the main grid.",
@@ -109,13 +109,19 @@ RESULTS = (
 )
 
 DIAGRAMS = (
-    Entry("factor_graph", "factor_graph", "The model as a factor graph: the paper's Figure 1."),
-    Entry("message_order", "message_order", "The order in which messages are passed."),
-    Entry("message_kinds", "message_kinds", "The two kinds of message."),
-    Entry("simulation", "simulation_steps", "How a cohort is simulated."),
+    Entry(
+        "factor_graph",
+        "diagrams.factor_graph",
+        "The model as a factor graph: the paper's Figure 1.",
+    ),
+    Entry("message_order", "diagrams.message_order", "The order in which messages are passed."),
+    Entry("message_kinds", "diagrams.message_kinds", "The two kinds of message."),
+    Entry("simulation", "diagrams.simulation_steps", "How a cohort is simulated."),
 )
 
-BREAST_CANCER = Entry("breast_cancer", "breast_cancer", "Genes that tell tumour subtypes apart.")
+BREAST_CANCER = Entry(
+    "breast_cancer", "benchmark.breast_cancer", "Genes that tell tumour subtypes apart."
+)
 
 
 def images(entries: Iterable[Entry], folder: Path) -> list[Path]:
@@ -142,6 +148,9 @@ def result_figures(scenarios: Iterable[tuple[str, float, bool]]) -> list[Entry]:
     known = {entry.rows["study"] for entry in RESULTS}
     further = {study: varies for study, _, varies in scenarios if study not in known}
     for study, varies in further.items():
-        module, caption = "variations" if varies else "comparison", f"The study “{study}”."
+        module, caption = (
+            "benchmark.variations" if varies else "benchmark.comparison",
+            f"The study “{study}”.",
+        )
         entries.append(Entry(f"study_{study}", module, caption, {"study": study}, note=_METRICS))
     return entries

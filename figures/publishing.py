@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..evaluation.judging import judge
 from ..evaluation.table import read_metrics
+from ..evaluation.workflow.judging import judge
 from .catalogue import DIAGRAMS
 from .render import figures_of, render
 

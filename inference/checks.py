@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..cohort.arrays import Bools, Floats
 from ..cohort.cohort import Cohort
-from ..cohort.errors import InputError
-from .outliers import FEWEST_GENES_TO_NORMALISE
-from .schedule import Solution
+from ..runtime.arrays import Bools, Floats
+from ..runtime.errors import InputError
+from .engine.schedule import Solution
+from .evidence.outliers import FEWEST_GENES_TO_NORMALISE
 from .settings import Settings
 
 FEW_PEOPLE = 20

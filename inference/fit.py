@@ -9,34 +9,42 @@ from typing import Any, Literal
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ..cohort.arrays import Floats, Ints
-from ..cohort.blocks import Workers
 from ..cohort.cohort import Cohort
-from .calibrated import calibrated_model
-from .carriers import Carriers, find_carriers, representatives
+from ..runtime.arrays import Floats, Ints
+from ..runtime.threads import Workers
+from .calibrated.model import calibrated_model
 from .checks import cautions, check
-from .factors import Model
-from .outliers import Outliers, find_outliers, normalised_levels, standardise_apart
-from .paper import paper_model
-from .people import describe_people
-from .residuals import standardise_together
+from .engine.factors import Model
+from .engine.schedule import Schedule, solve
+from .evidence.carriers import Carriers, find_carriers, representatives
+from .evidence.outliers import Outliers, find_outliers, normalised_levels, standardise_apart
+from .evidence.people import describe_people
+from .evidence.residuals import standardise_together
+from .paper.model import paper_model
 from .result import Fit
-from .schedule import SCHEDULES, solve
-from .settings import Settings
+from .settings import ModelName, Settings
 from .tables import gene_table, patient_table, variant_table
 
 log = logging.getLogger("genemech")
+
+SCHEDULES: dict[ModelName, Schedule] = {
+    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.02),
+    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.02),
+}
 
 
 def fit(
     cohort: Cohort,
     *,
-    model: Literal["calibrated", "paper"] = Settings.model,
+    model: ModelName = Settings.model,
     expected_genes: float = Settings.expected_genes,
     complexity: int | Literal["uniform"] = Settings.complexity,
     batch: str | None = Settings.batch,
     max_sweeps: int = Settings.max_sweeps,
     threads: int = Settings.threads,
+    p_fc: float = Settings.p_fc,
+    network_cap: float = Settings.network_cap,
+    sparsity_width: float = Settings.sparsity_width,
 ) -> Fit:
     """Find the genes that explain a cohort's disease.
 
@@ -50,8 +58,22 @@ def fit(
         batch: a column of `cohort.samples` by which to correct expression with ComBat.
         max_sweeps: when to give up on convergence.
         threads: how many to use. The result does not depend on it.
+        p_fc: for `paper`, the chance that a person with no active gene is a control, and that one
+            with a single active gene is a case.
+        network_cap: for `paper`, the largest prior that Θ gives a gene.
+        sparsity_width: for `paper`, the standard deviation of ρ as a multiple of d.
     """
-    settings = Settings(model, expected_genes, complexity, batch, max_sweeps, threads)
+    settings = Settings(
+        model,
+        expected_genes,
+        complexity,
+        batch,
+        max_sweeps,
+        threads,
+        p_fc,
+        network_cap,
+        sparsity_width,
+    )
     check(cohort, settings)
     if batch is not None and batch not in cohort.covariates and model == "calibrated":
         cohort = cohort.with_covariates(*cohort.covariates, batch)
@@ -116,9 +138,8 @@ def build_model(cohort: Cohort, data: Prepared, settings: Settings) -> Model:
             data.outliers,
             cohort.is_case,
             cohort.adjacency,
-            expected_genes=settings.expected_genes,
             gene_weights=_gene_weights(cohort),
-            complexities=settings.complexities,
+            settings=settings,
         )
     return calibrated_model(
         data.modelled,

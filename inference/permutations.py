@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..cohort.arrays import Bools, Ints
 from ..cohort.cohort import Cohort
-from ..cohort.errors import InputError
+from ..runtime.arrays import Bools, Ints
+from ..runtime.errors import InputError
+from .evidence.people import describe_people
 from .fit import fit, log
-from .people import describe_people
 from .result import Fit
 
 MOST_PERMUTATIONS = 10_000

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Literal
+from typing import Literal, get_args
 
-from ..cohort.errors import require
+from ..runtime.errors import require
 
-MODELS = ("calibrated", "paper")
+ModelName = Literal["calibrated", "paper"]
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
 LARGEST_COMPLEXITY = 4
 
 
@@ -14,12 +15,15 @@ LARGEST_COMPLEXITY = 4
 class Settings:
     """The arguments of `fit`, which describes them."""
 
-    model: Literal["calibrated", "paper"] = "calibrated"
+    model: ModelName = "calibrated"
     expected_genes: float = 20.0
     complexity: int | Literal["uniform"] = 1
     batch: str | None = None
     max_sweeps: int = 300
     threads: int = 1
+    p_fc: float = 0.95
+    network_cap: float = 0.2
+    sparsity_width: float = 0.5
 
     def __post_init__(self) -> None:
         complexities = (*range(1, LARGEST_COMPLEXITY + 1), "uniform")
@@ -33,6 +37,13 @@ class Settings:
             "max_sweeps": (_is_count(self.max_sweeps), "a whole number from 1 up"),
             "threads": (_is_count(self.threads), "a whole number from 1 up"),
         }
+        ranges = {"p_fc": (0.5, 0.999), "network_cap": (0.001, 0.9), "sparsity_width": (0.01, 10)}
+        for name, (low, high) in ranges.items():
+            value = getattr(self, name)
+            allowed = (
+                low <= value <= high if self.model == "paper" else value == vars(Settings)[name]
+            )
+            rules[name] = allowed, f"from {low} to {high}, and is for the paper model only"
         require(self, rules)
 
     @property

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from ..cohort.arrays import Bools, Floats, Ints
 from ..cohort.cohort import Cohort
-from .beliefs import Beliefs
-from .carriers import Carriers
-from .graph import Graph
+from ..runtime.arrays import Bools, Floats, Ints
+from .engine.beliefs import Beliefs
+from .engine.graph import Graph
+from .evidence.carriers import Carriers
 from .result import CALL_ABOVE
 
 LISTED_FROM = 0.05

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import erf, ndtr
 
-from ..cohort.arrays import Floats
 from ..cohort.cohort import Cohort
-from ._alleles import summed_rows
-from ._output import SMALLEST_P_VALUE
-from ._score_tests import NO_VARIATION, beta_weights, prepare
-from .interface import method
+from ..runtime.arrays import Floats
+from .framework.contract import SMALLEST_P_VALUE
+from .framework.interface import method
+from .statistics.alleles import summed_rows
+from .statistics.score_tests import NO_VARIATION, beta_weights, prepare
 
 POOLED_UP_TO = 10
 """Variants with no more minor alleles than this share one burden test."""

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..cohort.cohort import Cohort
-from ._alleles import summed_rows
-from ._score_tests import NO_VARIATION, beta_weights, prepare
-from .interface import method
+from .framework.interface import method
+from .statistics.alleles import summed_rows
+from .statistics.score_tests import NO_VARIATION, beta_weights, prepare
 
 
 @method(

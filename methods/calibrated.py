@@ -5,8 +5,8 @@ import pandas as pd
 from ..cohort.cohort import Cohort
 from ..inference.fit import fit
 from ..inference.settings import Settings
-from ._fits import scores
-from .interface import method
+from .framework.fits import scores
+from .framework.interface import method
 
 
 @method(

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ..cohort.arrays import Floats, Ints
 from ..cohort.cohort import Cohort
-from ._alleles import Alleles, gene_starts, minor_alleles, summed_rows
-from ._permutations import in_name_order, permutation_p_values
-from .interface import method
+from ..runtime.arrays import Floats, Ints
+from .framework.interface import method
+from .statistics.alleles import Alleles, gene_starts, minor_alleles, summed_rows
+from .statistics.permutations import in_name_order, permutation_p_values
 
 
 @method(

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from ._alleles import minor_alleles
-from ._fisher import two_sided
-from .interface import method
+from .framework.interface import method
+from .statistics.alleles import minor_alleles
+from .statistics.fisher import two_sided
 
 
 @method(

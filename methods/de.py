@@ -4,10 +4,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from ..cohort.arrays import Bools, Floats
 from ..cohort.cohort import Cohort
-from ._levels import ROUNDING, expression_status, expression_table, group_sizes, level_blocks
-from .interface import method
+from ..runtime.arrays import Bools, Floats
+from .framework.interface import method
+from .statistics.levels import (
+    ROUNDING,
+    expression_status,
+    expression_table,
+    group_sizes,
+    level_blocks,
+)
 
 
 @method(

@@ -5,12 +5,12 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import ndtri
 
-from ..cohort.arrays import Floats
 from ..cohort.cohort import Cohort
-from ..cohort.errors import InputError
-from ._modules import grow_modules
-from .interface import method
+from ..runtime.arrays import Floats
+from ..runtime.errors import InputError
+from .framework.interface import method
 from .skat import skat
+from .statistics.module_search import grow_modules
 
 LARGEST_P_VALUE = 1 - 1e-6
 """Small counts give p-values of 1, whose z of minus infinity would void the normalisation."""

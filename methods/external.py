@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from ..cohort.columns import Table
-from ..cohort.errors import InputError
 from ..cohort.folder import write_cohort
-from ..cohort.table import read_table
-from ._output import MethodError
+from ..cohort.tables.columns import Table
+from ..cohort.tables.table import read_table
+from ..runtime.errors import InputError
+from .framework.contract import MethodError
 
 _NUMBERS = ("score", "p_value", "statistic")
 _CALLS = {"true": 1, "t": 1, "1": 1, "false": 0, "f": 0, "0": 0}

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from ..cohort.arrays import Bools, Floats, Ints
-from ..cohort.blocks import SERIAL
 from ..cohort.cohort import Cohort
-from ..cohort.compiled import kernel
-from ..cohort.errors import InputError
-from ..cohort.preprocess import robust_z
-from ..inference.outliers import normalised_levels
-from ._alleles import minor_alleles
-from ._fisher import excess_in_cases
-from .interface import method
+from ..inference.evidence.normalisation import robust_z
+from ..inference.evidence.outliers import normalised_levels
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import kernel
+from ..runtime.errors import InputError
+from ..runtime.threads import SERIAL
+from .framework.interface import method
+from .statistics.alleles import minor_alleles
+from .statistics.fisher import excess_in_cases
 
 
 @method(

@@ -5,8 +5,8 @@ import pandas as pd
 from ..cohort.cohort import Cohort
 from ..inference.fit import fit
 from ..inference.settings import Settings
-from ._fits import scores
-from .interface import method
+from .framework.fits import scores
+from .framework.interface import method
 
 
 @method(
@@ -15,6 +15,22 @@ from .interface import method
     optional=("variants", "harmfulness", "expression", "network"),
     citation="Mezlini, Fuligni, Shlien and Goldenberg (2015), arXiv:1508.07527",
 )
-def paper(cohort: Cohort, *, expected_genes: float = Settings.expected_genes) -> pd.DataFrame:
+def paper(
+    cohort: Cohort,
+    *,
+    expected_genes: float = Settings.expected_genes,
+    p_fc: float = Settings.p_fc,
+    network_cap: float = Settings.network_cap,
+    sparsity_width: float = Settings.sparsity_width,
+) -> pd.DataFrame:
     """The posterior log odds that a gene is causal, with C = 1."""
-    return scores(fit(cohort, model="paper", expected_genes=expected_genes))
+    return scores(
+        fit(
+            cohort,
+            model="paper",
+            expected_genes=expected_genes,
+            p_fc=p_fc,
+            network_cap=network_cap,
+            sparsity_width=sparsity_width,
+        )
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from .interface import method
+from .framework.interface import method
 
 
 @method(label="Random", inputs=(), citation="a control: uniform p-values that ignore the data")

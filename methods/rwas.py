@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..cohort.cohort import Cohort
-from ._alleles import minor_alleles, summed_rows
-from ._permutations import in_name_order, permutation_p_values
-from .interface import method
+from .framework.interface import method
+from .statistics.alleles import minor_alleles, summed_rows
+from .statistics.permutations import in_name_order, permutation_p_values
 
 
 @method(label="RWAS", inputs=("variants",), citation="Sul et al. (2011), Genetics 188:181")

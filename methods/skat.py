@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from ..cohort.errors import InputError
-from ._mixture import mixture_tail
-from ._permutations import in_name_order, permutation_p_values
-from ._score_tests import NO_VARIATION, batches, beta_weights, eigenvalues, prepare
-from ._small_sample import adjusted_p_values
-from .interface import method
+from ..runtime.errors import InputError
+from .framework.interface import method
+from .statistics.chi_square_mixture import mixture_tail
+from .statistics.permutations import in_name_order, permutation_p_values
+from .statistics.score_tests import NO_VARIATION, batches, beta_weights, eigenvalues, prepare
+from .statistics.small_sample import adjusted_p_values
 
 
 @method(

@@ -4,12 +4,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtr
 
-from ..cohort.arrays import Floats
 from ..cohort.cohort import Cohort
-from ._mixture import mixture_tail
-from ._output import SMALLEST_P_VALUE
-from ._score_tests import NO_VARIATION, ROUNDING, batches, beta_weights, eigenvalues, prepare
-from .interface import method
+from ..runtime.arrays import Floats
+from .framework.contract import SMALLEST_P_VALUE
+from .framework.interface import method
+from .statistics.chi_square_mixture import mixture_tail
+from .statistics.score_tests import (
+    NO_VARIATION,
+    ROUNDING,
+    batches,
+    beta_weights,
+    eigenvalues,
+    prepare,
+)
 
 RHO = np.array([0, 0.01, 0.04, 0.09, 0.25, 0.5, 0.999])
 """The SKAT package's grid. The integral divides by 1 - ρ, so 0.999 stands for 1."""

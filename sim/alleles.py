@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from ..cohort.arrays import Floats, Ints
-from ..cohort.compiled import kernel
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel
 
 FIXATION_INDEX = 0.1
 """F_ST of the second ancestry: about that between continents."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..cohort.errors import require
+from ..runtime.errors import require
 
 PREVALENCE = 3_000 / 900_000
 """The share of the population that is affected, as in the paper."""

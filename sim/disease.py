@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..cohort.arrays import Ints
-from ..cohort.errors import InputError
+from ..runtime.arrays import Ints
+from ..runtime.errors import InputError
 from .design import PREVALENCE, Design
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..cohort.arrays import Bools, Floats
+from ..runtime.arrays import Bools, Floats
 
 NOISE = 0.5
 """Noise added to a resampled value, in units of the gene's σ."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..cohort.arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from . import population as european
 
 GENEALOGIES = 50

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..cohort.arrays import Bools, Floats, Ints
-from ..cohort.atomic import atomic_file
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.atomic import atomic_file
 
 # Kryukov et al. (2009), European model, with the values that simuPOP and SEQPower use.
 ANCESTRAL_SIZE = 8_100

@@ -4,11 +4,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ..cohort.errors import InputError
+from ..datasets.stand_in import PAPER_GENES, stand_in
+from ..runtime.errors import InputError
 from .design import Design
 from .population import Population, simulate_population
 from .simulation import Simulation, simulate_cohort
-from .stand_in import PAPER_GENES, stand_in
 
 
 def simulate(
@@ -29,7 +29,7 @@ def simulate(
     if reference is None:
         data = stand_in(genes=size)
     elif genes is None:
-        from .reference_files import read_reference
+        from ..datasets.reference_files import read_reference
 
         data = read_reference(reference)
     else:

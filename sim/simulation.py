@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..cohort.arrays import Bools, Floats, Ints
 from ..cohort.cohort import Cohort
-from ..cohort.errors import InputError
+from ..datasets.reference import Reference
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.errors import InputError
 from .alleles import drifted_counts, sample_counts, scatter
 from .design import Design
 from .disease import choose_causal_genes, recruit
@@ -16,7 +17,6 @@ from .expression import ANCESTRY_SHIFT_SD, downstream_shifts, simulate_expressio
 from .harmfulness import gaussian_scores, resampled_scores
 from .linkage import linked_variants
 from .population import DELETERIOUS_ABOVE, Population, draw_selection
-from .reference import Reference
 
 SECOND_ANCESTRY_SHARE = {"cases": 0.7, "controls": 0.3}
 

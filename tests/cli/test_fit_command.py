@@ -13,7 +13,7 @@ import genemech
 from genemech.cli.fit import fit
 from genemech.cohort.folder import write_cohort
 from genemech.cohort.sources import Sources
-from genemech.inference.output import FILES, TABLES, read_results
+from genemech.inference.folder import FILES, TABLES, read_results
 from genemech.inference.settings import Settings
 from support.command import contents, run
 from support.planted import CAUSAL, planted_tables
@@ -156,7 +156,7 @@ def test_a_run_that_stops_while_writing_spares_earlier_results(fault, folder, ea
         raise fault
 
     before = contents(earlier)
-    monkeypatch.setattr("genemech.inference.output._run_record", stop)
+    monkeypatch.setattr("genemech.inference.folder._run_record", stop)
     assert run("fit", folder, "--out", earlier, "--expected-genes", 2).status != 0
     assert contents(earlier) == before
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import genemech
-from genemech.cohort.export import export_cohort
+from genemech.cohort.formats.export import export_cohort
 from support.command import run
 from support.planted import planted_tables
 

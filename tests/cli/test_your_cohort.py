@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from genemech.inference.output import read_results
+from genemech.inference.folder import read_results
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "your-cohort.md").read_text(encoding="utf-8")
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from genemech.cohort.atomic import atomic_file, atomic_files
-from genemech.cohort.export import export_cohort
 from genemech.cohort.folder import cohort_tables, write_cohort
-from genemech.cohort.limits import LIMITS
+from genemech.cohort.formats.export import export_cohort
 from genemech.cohort.load import load_cohort
-from genemech.cohort.progress import step
+from genemech.runtime.atomic import atomic_file, atomic_files
+from genemech.runtime.limits import LIMITS
+from genemech.runtime.progress import step
 from support.readers import assert_same_data, effects, levels, load_vcf, refusal, sheet, site, write
 
 FROZEN = Path(__file__).parent / "frozen_v1"

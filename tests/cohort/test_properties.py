@@ -10,13 +10,13 @@ import pytest
 from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
-from genemech.cohort.errors import InputError
-from genemech.cohort.harmfulness import PREDICTORS, ScoreField
+from genemech.cohort.annotation.harmfulness import PREDICTORS, ScoreField
+from genemech.cohort.annotation.sites import place
 from genemech.cohort.ids import Roster
 from genemech.cohort.load import load_cohort
 from genemech.cohort.reconciliation import Account
-from genemech.cohort.sites import place
-from genemech.cohort.table import read_table, write_table
+from genemech.cohort.tables.table import read_table, write_table
+from genemech.runtime.errors import InputError
 from support.readers import dosages, levels, load_vcf, mutations, sheet, site, write_vcf
 
 NAMES = st.text("aZ09é=+-@.,;'\" <>|", min_size=1, max_size=6).map(str.strip).filter(bool)

@@ -8,12 +8,12 @@ import pytest
 from bed_reader import open_bed
 from cyvcf2 import VCF
 
-from genemech.cohort.annotation import Annotations
-from genemech.cohort.expression import read_expression
+from genemech.cohort.annotation.sites import place
+from genemech.cohort.annotation.table import Annotations
+from genemech.cohort.formats.expression import read_expression
+from genemech.cohort.formats.network import read_network
 from genemech.cohort.load import load_cohort
-from genemech.cohort.network import read_network
 from genemech.cohort.reconciliation import Account
-from genemech.cohort.sites import place
 from support.readers import account, dosages, refusal, sheet
 
 

@@ -112,7 +112,7 @@ def test_what_was_not_run_is_not_judged():
 
 def test_the_page_judges_each_model_apart():
     page = claims_page(table(*ahead(0.3), runs("main", "calibrated", 0.5)))
-    assert "| The model has the highest sensitivity | does not hold | holds |" in page
+    assert "| The model has the highest sensitivity | holds | does not hold |" in page
     assert "made up, 1,000 genes" in page
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from genemech.evaluation.metrics import count_p_values, measure, n_precision
-from genemech.evaluation.score_store import reduce_scores
+from genemech.evaluation.workflow.score_store import reduce_scores
 
 GENES = pd.Index(list("abcdef"))
 CAUSAL = GENES.isin(["a", "b", "c"])

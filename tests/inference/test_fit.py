@@ -8,7 +8,8 @@ import pytest
 
 from genemech import InputError, fit, simulate
 from genemech.cohort.cohort import MISSING
-from genemech.inference.schedule import SCHEDULES, solve
+from genemech.inference.engine.schedule import solve
+from genemech.inference.fit import SCHEDULES
 from genemech.inference.tables import false_discovery_rates
 from support.cohorts import make_cohort, model_of, simulated, tree_cohort
 from support.twin import FixedPrior

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from genemech import fit
-from genemech.cohort import preprocess
-from genemech.inference import beliefs
+from genemech.inference.engine import beliefs
+from genemech.runtime import threads
 from support.cohorts import messy_cohort, simulated
 
 pytestmark = pytest.mark.parametrize("model", ["paper", "calibrated"])
@@ -60,7 +60,7 @@ def test_the_names_of_genes_do_not_matter_beyond_the_tolerance(model):
 
 def test_threads_do_not_change_a_bit(model, monkeypatch):
     monkeypatch.setattr(beliefs, "CELLS_PER_BLOCK", 500)
-    monkeypatch.setattr(preprocess, "_CELLS_PER_BLOCK", 10_000)
+    monkeypatch.setattr(threads, "_CELLS_PER_BLOCK", 10_000)
     cohort = simulated(0, cases=60, causal_genes=8, ancestry=True).cohort
     one, three = (fit(cohort, model=model, threads=threads) for threads in (1, 3))
     for table in ("genes", "patients", "variants"):

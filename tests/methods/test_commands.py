@@ -14,8 +14,8 @@ import yaml
 from genemech.cli.main import main
 from genemech.cli.methods import methods
 from genemech.cohort.folder import write_cohort
-from genemech.evaluation.settings import MethodSettings
-from genemech.methods.registry import find_methods, method_sources
+from genemech.evaluation.workflow.settings import MethodSettings
+from genemech.methods.framework.registry import find_methods, method_sources
 from support.methods import CONTRACT, full_cohort, run
 
 GUIDE = Path(__file__).parents[2] / "docs" / "adding-a-method.md"

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import genemech
-from genemech.methods.registry import find_methods, method_sources
+from genemech.methods.framework.registry import find_methods, method_sources
 from support import methods as contract
 
 PATHS = [path for path in os.environ.get("GENEMECH_METHOD_PATH", "").split(os.pathsep) if path]
@@ -34,7 +34,7 @@ def test_contract_when_resampling(name, option, check):
 @pytest.mark.parametrize("name", METHODS)
 def test_imports_no_code_that_knows_the_truth(name):
     package = Path(genemech.__file__).resolve().parent
-    folders = {file.parent for file in method_sources(name, PATHS)}
+    folders = {folder for file in method_sources(name, PATHS) for folder in file.parents}
     assert not folders & {package / "sim", package / "evaluation"}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from genemech.methods.external import run_command
-from genemech.methods.interface import MethodError
+from genemech.methods.framework.interface import MethodError
 from support.methods import full_cohort
 
 

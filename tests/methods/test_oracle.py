@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from genemech.cohort.cohort import Cohort
-from genemech.methods._alleles import minor_alleles
-from genemech.methods._modules import grow_modules
-from genemech.methods._output import SMALLEST_P_VALUE
-from genemech.methods._score_tests import beta_weights, prepare
-from genemech.methods._small_sample import exact_moments
+from genemech.methods.framework.contract import SMALLEST_P_VALUE
+from genemech.methods.statistics.alleles import minor_alleles
+from genemech.methods.statistics.module_search import grow_modules
+from genemech.methods.statistics.score_tests import beta_weights, prepare
+from genemech.methods.statistics.small_sample import exact_moments
 from support.methods import people, run
 from support.oracle import expression_cohort, reference, table, variant_cohort
 

@@ -11,9 +11,9 @@ from hypothesis.extra.numpy import arrays
 from scipy import stats
 
 from genemech import InputError
-from genemech.methods._score_tests import prepare
-from genemech.methods._small_sample import exact_moments
 from genemech.methods.calpha import _terms
+from genemech.methods.statistics.score_tests import prepare
+from genemech.methods.statistics.small_sample import exact_moments
 from support.methods import NO_CARRIERS, NO_VARIANTS, cohort_of, full_cohort, run
 
 TESTS = ["cast", "calpha", "rwas", "skat", "burden", "skato", "acatv", "joint_fisher"]

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from genemech.cohort.blocks import SERIAL
 from genemech.cohort.cohort import MISSING, Cohort
-from genemech.inference.carriers import find_carriers
+from genemech.datasets.stand_in import PAPER_GENES, stand_in
+from genemech.inference.engine.schedule import Schedule, solve
+from genemech.inference.evidence.carriers import find_carriers
+from genemech.inference.evidence.outliers import find_outliers
 from genemech.inference.fit import Prepared, build_model
-from genemech.inference.outliers import find_outliers
-from genemech.inference.schedule import Schedule, solve
 from genemech.inference.settings import Settings
+from genemech.runtime.threads import SERIAL
 from genemech.sim.design import Design
 from genemech.sim.population import simulate_population
 from genemech.sim.simulation import simulate_cohort
-from genemech.sim.stand_in import PAPER_GENES, stand_in
 
 GENES = 600
 TIGHT = Schedule(damping=0.6, fast_steps=2, tolerance=1e-13, max_sweeps=3000)

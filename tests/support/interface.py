@@ -10,7 +10,7 @@ from typer.main import get_command
 import genemech
 from genemech.cli.main import build_app
 from genemech.methods.external import run_command
-from genemech.methods.registry import find_methods
+from genemech.methods.framework.registry import find_methods
 
 
 def parameters(function):

@@ -12,7 +12,7 @@ from scipy import sparse
 from genemech.cohort.cohort import Cohort
 from genemech.cohort.folder import write_cohort
 from genemech.cohort.load import load_cohort
-from genemech.methods.registry import find_methods
+from genemech.methods.framework.registry import find_methods
 
 NO_VARIANTS, NO_CARRIERS, NO_EXPRESSION = "G07", "G08", "G09"
 

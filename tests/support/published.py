@@ -31,8 +31,8 @@ def phi3(y, e, interval):
     return sum(p * r * min(1, q + a) for (q, p), (a, r) in pairs)
 
 
-def phi4(is_case, active, complexity):
-    case = np.where(active < complexity, 0.05, 1 - 0.05 ** (active - complexity + 1.0))
+def phi4(is_case, active, complexity, p_fc=0.95):
+    case = np.where(active < complexity, 1 - p_fc, 1 - (1 - p_fc) ** (active - complexity + 1.0))
     return np.where(is_case, case, 1 - case)
 
 

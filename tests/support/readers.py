@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from genemech.cohort.errors import InputError
 from genemech.cohort.load import load_cohort
+from genemech.runtime.errors import InputError
 
 PEOPLE = ("A", "B", "C", "D")
 HET = "0/1 0/0 0/0 0/0"

@@ -23,7 +23,7 @@ class FixedPrior:
     def learn(self, step):
         pass
 
-    def credence(self):
+    def loop_correction(self):
         return 1.0
 
 

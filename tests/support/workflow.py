@@ -7,8 +7,8 @@ from pathlib import Path
 import yaml
 
 from genemech.cli.reproduce import PACKAGE, snakemake_command
-from genemech.evaluation.plan import Plan
-from genemech.evaluation.settings import read_settings
+from genemech.evaluation.workflow.plan import Plan
+from genemech.evaluation.workflow.settings import read_settings
 
 
 def merged(config, changes):

@@ -1,0 +1,38 @@
+"""Counting alleles, and the one rule by which the minor allele is chosen and counted."""
+
+import numpy as np
+from scipy import sparse
+
+from ..runtime.arrays import Bools, Ints
+from .cohort import MISSING
+
+
+def allele_counts(genotypes: sparse.csr_array, people: int) -> tuple[Ints, Ints]:
+    """For each row, the copies of its allele and the copies of any allele that were called."""
+    start, dosages = genotypes.indptr, genotypes.data
+    # Most entries are 1, so only the others are looked up.
+    homozygous, missing = (
+        np.diff(np.searchsorted(np.flatnonzero(dosages == value), start)) for value in (2, MISSING)
+    )
+    zeros = np.diff(np.searchsorted(np.flatnonzero(dosages == 0), start))
+    return np.diff(start) + homozygous - missing - zeros, 2 * (people - missing)
+
+
+def is_major(copies: Ints, called: Ints) -> Bools:
+    """Whether an allele is more than half of the alleles called. A tie keeps the listed one."""
+    return np.asarray(2 * copies > called)
+
+
+def other_allele(dosages: Ints) -> Ints:
+    """Dense dosages of the other allele."""
+    return np.where(dosages == MISSING, MISSING, 2 - dosages).astype(np.int8)
+
+
+def minor_dosages(genotypes: sparse.csr_array, sequenced: Bools) -> tuple[sparse.csr_array, Bools]:
+    """The genotypes as copies of the minor allele, and which rows had to be flipped for that."""
+    major = is_major(*allele_counts(genotypes, int(sequenced.sum())))
+    if not major.any():
+        return genotypes, major
+    flipped = sparse.csr_array(other_allele(genotypes[major].toarray()) * sequenced)
+    source = np.where(major, len(major) + np.cumsum(major) - 1, np.arange(len(major)))
+    return sparse.vstack([genotypes, flipped], format="csr")[source], major

@@ -1,0 +1,1 @@
+"""A variant's gene, consequence and harmfulness."""

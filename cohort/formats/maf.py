@@ -1,0 +1,95 @@
+"""Somatic mutations in Mutation Annotation Format."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...runtime.errors import InputError
+from ..annotation.effects import Effect, Selection
+from ..annotation.harmfulness import read_scores
+from ..annotation.sites import chromosome
+from ..genes import GeneNames
+from ..ids import Roster
+from ..reconciliation import Account, counted, some
+from ..sources import AbsentRule
+from ..tables.columns import Table
+from ..tables.table import Source, read_table
+from .calls import Calls
+
+_GENE = ("Hugo_Symbol", "SYMBOL", "gene")
+_SAMPLE = ("Tumor_Sample_Barcode", "sample", "sample_id")
+_CONSEQUENCE = ("Variant_Classification", "Consequence")
+_CHANGE = ("HGVSp_Short", "Protein_Change", "HGVSp", "AAChange", "amino_acid_change")
+
+
+def read_maf(
+    source: Source,
+    *,
+    harmfulness: str | None,
+    absent: AbsentRule,
+    roster: Roster,
+    genes: GeneNames,
+    account: Account,
+) -> Calls:
+    """Each mutation has dosage 1. A patient's count is of all mutations, silent ones too."""
+    table = read_table(source, expect=_GENE + _SAMPLE, short_rows=True, account=account)
+    sample, gene, consequence = (table.require(*names) for names in (_SAMPLE, _GENE, _CONSEQUENCE))
+    if not len(table):
+        raise InputError(f"{table.name}: has a header but no rows")
+    table.refuse(table.text(sample) == "", sample, "is not a sample ID")
+    codes, ids = pd.factorize(table.text(sample))
+    people = roster.match(ids.tolist(), account)[codes]
+    account.found["rows"], account.used["rows"] = len(table), int(np.sum(people >= 0))
+    table, people = table.select(people >= 0), people[people >= 0]
+
+    symbols = table.text(gene).replace("Unknown", "")
+    genes.learn(set(zip(table.text(table.find("Gene")).tolist(), symbols.tolist(), strict=True)))
+    scores = read_scores(table, harmfulness, account)
+    effects = zip(symbols.tolist(), table.text(consequence).tolist(), scores.tolist(), strict=True)
+    variants, names = pd.factorize(_variant_names(table, symbols))
+    by_variant: list[list[Effect]] = [[] for _ in range(len(names))]
+    for variant, effect in zip(variants.tolist(), effects, strict=True):
+        by_variant[variant].append(effect)
+    selection = Selection(account)
+    kept = list(map(selection.offer, names.tolist(), by_variant))
+
+    places = variants.astype(np.int32), people.astype(np.int32)
+    mutated = sparse.csr_array((np.ones(len(table), bool), places), (len(names), len(roster)))
+    if repeats := len(table) - mutated.nnz:
+        account.notes.append(f"{counted(repeats, 'rows')} repeating a mutation, counted once")
+    counts = np.bincount(mutated.indices, minlength=len(roster)).astype(float)
+    sequenced = (counts > 0) | (absent == "unmutated")
+    _note_absent(np.array(roster.analysed, dtype=object)[counts == 0].tolist(), absent, account)
+    calls = selection.calls(mutated[np.flatnonzero(kept)].astype(np.int8), sequenced, genes)
+    return replace(calls, mutation_count=np.where(sequenced, counts, np.nan))
+
+
+def _variant_names(table: Table, symbols: pd.Series) -> pd.Series:
+    """`chromosome:start:ref:alt`; without a position, the gene and protein change or the line."""
+    lines = pd.Series(table.lines).astype(str)
+    change = table.text(table.find(*_CHANGE))
+    unplaced = symbols + ":" + change.mask(change.isin(("", ".", "NA")), f"{table.unit} " + lines)
+    chrom, start = table.find("Chromosome", "chrom", "chr"), table.find("Start_Position", "start")
+    if chrom is None or start is None:
+        return unplaced
+    ref, first, second = (
+        table.text(table.find(name))
+        for name in ("Reference_Allele", "Tumor_Seq_Allele1", "Tumor_Seq_Allele2")
+    )
+    alt = second.mask((second == ref) | (second == ""), first)
+    positions = table.numbers(start)
+    whole = pd.Series(np.nan_to_num(positions, posinf=0, neginf=0).astype(np.int64)).astype(str)
+    names = table.text(chrom).map(chromosome).str.cat([whole, ref, alt], sep=":")
+    return names.mask(np.isnan(positions), unplaced)
+
+
+def _note_absent(names: list[str], rule: AbsentRule, account: Account) -> None:
+    if rule == "unmutated":
+        account.keep_unmatched("people", "no row, so taken to have no mutation", names)
+    elif names:
+        account.warnings.append(
+            f"has no row for {counted(len(names), 'listed patients')} ({some(names)}), taken as "
+            "not sequenced; if they were, and have no mutation, give --maf-absent unmutated"
+        )

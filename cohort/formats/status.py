@@ -1,0 +1,87 @@
+"""Case and control labels, however they are spelled."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...runtime.arrays import Bools, Ints
+from ...runtime.errors import InputError
+from ..reconciliation import counted, some
+from ..tables.columns import Table
+
+_CASE_WORDS = {"case", "cases", "affected", "yes", "y", "true", "t", "patient", "disease"}
+_CASE_WORDS |= {"diseased", "tumor", "tumour"}
+_CONTROL_WORDS = {"control", "controls", "ctrl", "unaffected", "no", "n", "false", "f"}
+_CONTROL_WORDS |= {"healthy", "normal"}
+_UNKNOWN = ("-9", "unknown")
+
+
+@dataclass(frozen=True)
+class Status:
+    """Codes (1 case, 0 control, -1 neither), the rows left out by reason, and a line of counts."""
+
+    codes: Ints
+    left_out: dict[str, Bools]
+    summary: str
+
+
+def read_status(
+    table: Table, column: int, *, case: str | None, control: str | None, plink: bool
+) -> Status:
+    """Read a column of labels. Naming only `case` or `control` makes everyone else the other."""
+    typed = table.text(column)
+    labels = typed.map(_canonical)
+    asked = [None if label is None else _canonical(str(label)) for label in (case, control)]
+    missing = np.asarray((table.missing(column) | labels.isin(_UNKNOWN)) & ~labels.isin(asked))
+    where = f"{table.name}, column {table.names[column]!r}"
+    found = set(labels[~missing])
+    tally = some((f"{k}: {n}" for k, n in typed[~missing].value_counts().items()), 8) or "none"
+    if plink and asked == [None, None] and found == {"0", "1", "2"}:
+        missing = missing | np.asarray(labels == "0")
+        found.remove("0")
+    for label, given in zip(asked, (case, control), strict=True):
+        if label is not None and label not in found:
+            raise InputError(f"{where}: no one is labelled {given!r}; the labels are {tally}")
+    sides = _conventional(found) if asked == [None, None] else _named(found, *asked)
+    if len(found) < 2 or (sides and not all(sides)):
+        raise InputError(f"{where}: needs both cases and controls, but has one class ({tally})")
+    if sides is None or sides[0] == sides[1]:
+        raise InputError(
+            f"{where}: cannot tell cases from controls among the labels {tally}; "
+            "name one of each (--case and --control)"
+        )
+    is_case, is_control = (np.asarray(labels.isin(side)) for side in sides)
+    codes = np.select([is_case, is_control], [1, 0], -1).astype(np.int8)
+    counts = [
+        f"{counted(int(rows.sum()), unit)} ({some(typed[rows].unique())})"
+        for unit, rows in (("cases", is_case), ("controls", is_control))
+    ]
+    other = (codes < 0) & ~missing
+    left_out = {"no status": missing, f"labelled {some(pd.unique(typed[other]))}": other}
+    return Status(codes, left_out, f"status from {table.names[column]!r}: {', '.join(counts)}")
+
+
+def _canonical(label: str) -> str:
+    return re.sub(
+        r"^(-?\d+)[.,]0*$", r"\1", unicodedata.normalize("NFKC", label).strip().casefold()
+    )
+
+
+def _named(found: set[str], case: str | None, control: str | None) -> tuple[set[str], set[str]]:
+    return (
+        found - {control} if case is None else {case},
+        found - {case} if control is None else {control},
+    )
+
+
+def _conventional(found: set[str]) -> tuple[set[str], set[str]] | None:
+    if found == {"1", "2"}:
+        return {"2"}, {"1"}
+    if found == {"0", "1"}:
+        return {"1"}, {"0"}
+    if found <= _CASE_WORDS | _CONTROL_WORDS:
+        return found & _CASE_WORDS, found & _CONTROL_WORDS
+    return None

@@ -1,0 +1,1 @@
+"""From any text table or workbook to columns."""

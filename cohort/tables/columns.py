@@ -1,0 +1,142 @@
+"""A table that has been read: its columns as text or numbers, and errors that name the place."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.errors import InputError
+from ..reconciliation import some
+from .layout import column_key
+from .numerals import decimal_mark, is_missing, plain_numbers, written_numbers
+
+FORMULA_START = r"'*[-=+@]"
+"""Spreadsheets run a cell that starts so. The writer adds an apostrophe; the reader removes it."""
+
+
+def unguarded(name: str) -> str:
+    """A name without the apostrophe that kept it from being run as a formula."""
+    return re.sub(f"^'({FORMULA_START})", r"\1", name)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns, addressed by position because names may repeat or be absent.
+
+    Attributes:
+        name: what messages call the table.
+        names: the header.
+        cells: each column, as text, or as numbers where the source was typed.
+        lines: each row's line in the file, or its number if `unit` is `row`.
+        preamble: the rows above the header.
+        has_header: False if `names` were made up.
+        decimal: the decimal mark to assume where the cells prove none.
+    """
+
+    name: str
+    names: list[str]
+    cells: list[pa.ChunkedArray]
+    lines: Ints
+    unit: str = "line"
+    preamble: list[list[str]] = field(default_factory=list)
+    has_header: bool = True
+    decimal: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that any has, whatever its case."""
+        keys = [column_key(name) for name in self.names]
+        for name in names:
+            exact = [index for index, own in enumerate(self.names) if own == name]
+            found = exact or [index for index, key in enumerate(keys) if key == column_key(name)]
+            if any(not self.cells[other].equals(self.cells[found[0]]) for other in found[1:]):
+                raise InputError(f"{self.name}: has {len(found)} different columns named {name!r}")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str) -> int:
+        """As `find`, for a column that must be there."""
+        column = self.find(*names)
+        if column is None:
+            raise InputError(
+                f"{self.name}: no column {names[0]!r}; its columns are {some(self.names, 30)}"
+            )
+        return column
+
+    def text(self, column: int | None) -> pd.Series:
+        """A column as typed. An empty cell is an empty string, as is all of an absent column."""
+        if column is None:
+            return pd.Series([""] * len(self), dtype=str)
+        cells = self._strings(column)
+        if pc.any(pc.starts_with(cells, "'")).as_py():
+            cells = pc.replace_substring_regex(cells, f"^'({FORMULA_START})", r"\1")
+        return cells.to_pandas().astype(str)
+
+    def missing(self, column: int) -> Bools:
+        """Whether each cell is empty, `NA` or the like."""
+        return is_missing(self._strings(column))
+
+    def numbers(self, column: int) -> Floats:
+        """A column of numbers, NaN where missing."""
+        return self.matrix([column], np.float64)[:, 0]
+
+    def matrix(self, columns: Sequence[int], dtype: type[np.floating]) -> Floats:
+        """Columns of numbers, NaN where missing. Any other text is refused by line and column."""
+        values = np.empty((len(self), len(columns)), dtype, order="F")
+        mark = None
+        for index, column in enumerate(columns):
+            numbers = plain_numbers(self.cells[column])
+            if numbers is None:
+                mark = mark or self._decimal_mark(columns)
+                numbers, bad = written_numbers(self.cells[column], mark)
+                self.refuse(bad, column, _not_a_number(self.text(column)[bad]))
+            with np.errstate(over="ignore"):
+                values[:, index] = numbers
+        return values
+
+    def number_share(self, column: int) -> float:
+        """The share of a column's values, missing ones apart, that are numbers."""
+        cells = self.cells[column]
+        if plain_numbers(cells) is not None:
+            return 1.0
+        values, bad = written_numbers(cells, decimal_mark(cells) or ",")
+        return float(1 - bad.sum() / max(1, bad.sum() + np.sum(~np.isnan(values))))
+
+    def select(self, rows: Bools | Ints) -> Self:
+        """Some of the rows."""
+        chosen = np.arange(len(self))[rows]
+        cells = [column.take(chosen) for column in self.cells]
+        return replace(self, cells=cells, lines=self.lines[chosen])
+
+    def place(self, row: int) -> str:
+        """The file and line of a row."""
+        return f"{self.name}, {self.unit} {self.lines[row]}"
+
+    def refuse(self, bad: Bools | pd.Series, column: int, cause: str) -> None:
+        """Raise for the first bad row, if any: `file, line 3, column x: 'value' <cause>`."""
+        for row in np.flatnonzero(bad)[:1]:
+            value, heading = some([self.text(column).iloc[row]]), some([self.names[column]])
+            where = f"column {heading!r}" if self.has_header and heading else f"column {column + 1}"
+            raise InputError(f"{self.place(int(row))}, {where}: {value!r} {cause}")
+
+    def _strings(self, column: int) -> pa.ChunkedArray:
+        return self.cells[column].cast(pa.string()).fill_null("")
+
+    def _decimal_mark(self, columns: Sequence[int]) -> str | None:
+        marks = (decimal_mark(self._strings(column)) for column in columns)
+        return next(filter(None, marks), self.decimal)
+
+
+def _not_a_number(cells: pd.Series) -> str:
+    if len(cells) and re.fullmatch(r"-?\d+,\d{3}", cells.iloc[0]):
+        return "could have a decimal comma or a thousands separator; save it with decimal points"
+    return "is not a number"

@@ -1,0 +1,70 @@
+"""From cells of text to numbers, with decimal commas and the usual words for a missing value."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...runtime.arrays import Bools, Floats
+
+MISSING_WORDS = frozenset(
+    {"", ".", "-", "--", "---", "?", "na", "n/a", "#n/a", "#na", "<na>", "nan", "null", "none"}
+    | {"#div/0!", "#value!", "#num!", "#ref!", "[not available]", "[unknown]", "missing"}
+)
+
+_PLAIN = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
+_GROUPED = {
+    ".": r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$",
+    ",": r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$",
+}
+_DECIMAL = {mark: rf"^[-+]?[\d.,]*{re.escape(mark)}\d+([eE][-+]?\d+)?$" for mark in ".,"}
+_SPACED = r"^[-+]?[1-9]\d{0,2}([ '\x{a0}\x{202f}]\d{3})+([.,]\d*)?$"
+
+
+def is_missing(cells: pa.ChunkedArray) -> Bools:
+    """Whether each cell is empty or says that its value is missing."""
+    return np.asarray(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(MISSING_WORDS))))
+
+
+def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
+    """The column's numbers if it is written as programs write them, which is quick to read."""
+    if not pa.types.is_string(cells.type):
+        return np.asarray(cells.cast(pa.float64(), safe=False))
+    for attempt in range(2):
+        try:
+            known = pc.if_else(is_missing(cells), None, cells) if attempt else cells
+            return np.asarray(known.cast(pa.float64()))
+        except pa.ArrowInvalid:
+            continue
+    return None
+
+
+def decimal_mark(cells: pa.ChunkedArray) -> str | None:
+    """The decimal mark that these cells prove, or None if `1,234` could be read either way."""
+    for mark, other in (",", "."), (".", ","):
+        decimal = pc.match_substring_regex(cells, _DECIMAL[mark])
+        grouped = pc.match_substring_regex(cells, _GROUPED[other])
+        if pc.any(pc.and_not(decimal, grouped)).as_py():
+            return mark
+        if pc.any(pc.and_(grouped, pc.greater(pc.count_substring(cells, mark), 1))).as_py():
+            return other  # a number has one decimal mark at most
+    return None
+
+
+def written_numbers(cells: pa.ChunkedArray, mark: str | None) -> tuple[Floats, Bools]:
+    """Numbers as people write them, and which cells are neither a number nor missing."""
+    missing = is_missing(cells)
+    cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
+    cells = _without(cells, _SPACED, r"[^-+\d.,]")
+    if mark:
+        cells = _without(cells, _GROUPED[mark], "," if mark == "." else r"\.")
+        cells = pc.replace_substring(cells, mark, ".")
+    valid = pc.match_substring_regex(cells, _PLAIN)
+    values = pc.if_else(valid, cells, None).cast(pa.float64())
+    return np.asarray(values), ~np.asarray(valid) & ~missing
+
+
+def _without(cells: pa.ChunkedArray, where: str, separator: str) -> pa.ChunkedArray:
+    bare = pc.replace_substring_regex(cells, separator, "")
+    return pc.if_else(pc.match_substring_regex(cells, where), bare, cells)

@@ -1,0 +1,1 @@
+"""Public data: where it is, its download and its stand-in."""

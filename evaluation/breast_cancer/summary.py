@@ -1,0 +1,124 @@
+"""The breast cancer study in words and tables, computed from its fits."""
+
+from itertools import permutations, product
+
+import pandas as pd
+
+from ...cohort.cohort import Cohort
+from ...inference.settings import MODELS
+from ..markdown import markdown_table
+from .published import CLEAN_SPLITS, TARGETS, TOP, Target, reported
+from .tumours import SUBTYPES
+
+SETUPS = tuple(product(MODELS, (True, False)))
+"""Each model, with expression and without."""
+
+PAIRS = tuple(permutations(SUBTYPES, 2))
+_GENES_NAMED = 8
+
+
+def pair_name(case: str, control: str) -> str:
+    """Cases first."""
+    return f"{SUBTYPES[case]} against {SUBTYPES[control]}"
+
+
+def setup_name(model: str, expression: bool) -> str:
+    """A model and its data."""
+    return f"{model}, {'with' if expression else 'no'} expression"
+
+
+def of_setup(table: pd.DataFrame, model: str, expression: bool) -> pd.DataFrame:
+    """The rows of `fits.tsv` or `genes.tsv` for one model and its data."""
+    return table[(table["model"] == model) & (table["expression"] == expression)]
+
+
+def of_pair(table: pd.DataFrame, case: str, control: str) -> pd.DataFrame:
+    """The rows for one ordered pair of subtypes."""
+    return table[(table["case"] == case) & (table["control"] == control)]
+
+
+def summarise(fits: pd.DataFrame, genes: pd.DataFrame, tumours: Cohort) -> str:
+    """The text of `summary.md`."""
+    setups = [setup_name(*setup) for setup in SETUPS]
+    sections = [
+        "# Breast cancer subtypes",
+        _describe(tumours),
+        "## Targets of the calibrated model, with expression",
+        markdown_table(["target", "found", "verdict"], judge(fits, genes)),
+        "## Calls beside the paper's",
+        "Bold calls are also the paper's. It names the genes in brackets for the cases' subtype, "
+        "without saying against which.",
+        markdown_table(["comparison", "the paper", *setups], (_calls(genes, *p) for p in PAIRS)),
+        "## Agreement, and false calls",
+        "Every call between random halves of Luminal A is false.",
+        markdown_table(
+            [
+                "fit",
+                "the paper's calls for a pair, found",
+                "calls not in the paper",
+                "splits with no call",
+                "calls per split",
+                "fits converged",
+            ],
+            (_totals(fits, genes, *setup) for setup in SETUPS),
+        ),
+    ]
+    return "\n\n".join(sections) + "\n"
+
+
+def judge(fits: pd.DataFrame, genes: pd.DataFrame) -> list[list[str]]:
+    """Each target, what was found, and whether that meets it."""
+    fits, genes = (of_setup(table, "calibrated", True) for table in (fits, genes))
+    verdicts = [_judge_gene(genes, target) for target in TARGETS]
+    clean = fits.loc[fits["split"] > 0, "calls"] == 0
+    wanted = f"no call in {CLEAN_SPLITS:.0%} of random splits"
+    verdicts.append((wanted, f"{clean.sum()} of {len(clean)}", clean.mean() >= CLEAN_SPLITS))
+    return [[target, found, "met" if met else "not met"] for target, found, met in verdicts]
+
+
+def _judge_gene(genes: pd.DataFrame, target: Target) -> tuple[str, str, bool]:
+    aim = "called" if target.must_be_called else f"in the top {TOP}"
+    wanted = f"{target.gene} {aim}, {pair_name(target.case, target.control)}"
+    rows = of_pair(genes[genes["gene"] == target.gene], target.case, target.control)
+    if rows.empty:
+        return wanted, "not in the data", False
+    row = rows.iloc[0]
+    met = row["called"] if target.must_be_called else row["rank"] <= TOP
+    return wanted, f"posterior {row['posterior']:.2f}, rank {row['rank']:,}", bool(met)
+
+
+def _describe(tumours: Cohort) -> str:
+    assert tumours.expression is not None
+    sizes = tumours.samples["subtype"].value_counts()
+    groups = ", ".join(f"{sizes[label]} {name}" for label, name in SUBTYPES.items())
+    return (
+        f"{len(tumours.samples)} sequenced patients ({groups}) and {len(tumours.genes):,} genes. "
+        f"Expression covers {tumours.expression.shape[1]} of the patients and "
+        f"{len(tumours.expression):,} of the genes. Every fit uses the network."
+    )
+
+
+def _calls(genes: pd.DataFrame, case: str, control: str) -> list[str]:
+    paper = reported(case, control)
+    cells = [[gene if how == "pair" else f"({gene})" for gene, how in paper.items()]]
+    for setup in SETUPS:
+        called = of_pair(of_setup(genes[genes["called"]], *setup), case, control)["gene"]
+        named = [gene for n, gene in enumerate(called) if n < _GENES_NAMED or gene in paper]
+        rest = [f"{len(called) - len(named)} more"] if len(called) > len(named) else []
+        cells.append([f"**{gene}**" if gene in paper else gene for gene in named] + rest)
+    return [pair_name(case, control), *(", ".join(names) or "none" for names in cells)]
+
+
+def _totals(fits: pd.DataFrame, genes: pd.DataFrame, model: str, expression: bool) -> list[str]:
+    fits, genes = (of_setup(table, model, expression) for table in (fits, genes))
+    in_paper = genes.loc[genes["called"] & (genes["split"] == 0), "in_paper"]
+    stated = sum(list(reported(*pair).values()).count("pair") for pair in PAIRS)
+    false_calls = fits.loc[fits["split"] > 0, "calls"]
+    return [
+        setup_name(model, expression),
+        f"{(in_paper == 'pair').sum()} of {stated}",
+        str((in_paper == "no").sum()),
+        f"{(false_calls == 0).sum()} of {len(false_calls)}",
+        f"{false_calls.mean():.2f}",
+        f"{fits['converged'].sum()} of {len(fits)}",
+    ]

@@ -1,0 +1,1 @@
+"""The workflow's settings, plan, jobs and stores."""

@@ -1,0 +1,205 @@
+"""The workflow's config, checked before any job starts. Its defaults are `config/default.yaml`."""
+
+import difflib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from ...runtime.errors import InputError
+from ...sim.design import Design
+from .batches import Scenario
+
+STAND_IN = "stand-in"
+AFFECTED_PEOPLE = 3_000
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    for position, value in enumerate(values):
+        if value in values[:position]:
+            raise ValueError(f"entry {position + 1} repeats an earlier one")
+    return values
+
+
+def _not_a_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {value}")
+    return value
+
+
+def _null(value: Any) -> Any:
+    """On Snakemake's command line, null arrives as text."""
+    return None if value == "null" else value
+
+
+def _no_braces(path: str) -> str:
+    if "{" in path or "}" in path:
+        raise ValueError("Snakemake would read the braces in this path as a wildcard")
+    return path
+
+
+def _leaving_data(withheld: list[str]) -> list[str]:
+    if {"variants", "expression"} <= set(withheld):
+        raise ValueError("leaves neither variants nor expression")
+    return sorted(set(withheld))
+
+
+Place = Annotated[str, Field(min_length=1), AfterValidator(_no_braces)]
+OptionalPlace = Annotated[Place | None, BeforeValidator(_null)]
+Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
+Count = Annotated[Whole, Field(ge=1)]
+Name = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
+Sizes = Annotated[
+    list[Annotated[Whole, Field(ge=2, le=AFFECTED_PEOPLE)]],
+    Field(min_length=1),
+    AfterValidator(_distinct),
+]
+Withheld = Annotated[
+    list[Literal["network", "harmfulness", "expression", "variants"]],
+    Field(min_length=1),
+    AfterValidator(_leaving_data),
+]
+
+
+class Section(BaseModel):
+    """A part of the config, in which every key is known."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
+                hint = f"did you mean {close[0]}?" if close else ", ".join(cls.model_fields)
+                raise ValueError(f"no key {key!r} ({hint})")
+        return given
+
+
+class DesignSettings(Section):
+    """The simulator's `Design`, with the number of controls relative to that of cases."""
+
+    causal_genes: Whole
+    expression_share: float = Design.expression_share
+    controls_per_case: Annotated[float, Field(gt=0, le=100)] = 1.0
+    lengths: Literal["equal", "real"] = Design.lengths
+    harmfulness: Literal["polyphen", "gaussian"] = Design.harmfulness
+    linkage: bool = Design.linkage
+    variant_density: float = Design.variant_density
+    unexplained_share: float = Design.unexplained_share
+    scattered: bool = Design.scattered
+    shifted_share: float = Design.shifted_share
+    ancestry: bool = Design.ancestry
+
+    @property
+    def scenario(self) -> Scenario:
+        """The form in which designs are compared, named and seeded."""
+        departures = self.model_dump(
+            exclude_defaults=True, exclude={"causal_genes", "expression_share"}
+        )
+        return Scenario(self.causal_genes, self.expression_share, tuple(sorted(departures.items())))
+
+
+class MethodSettings(Section):
+    """A method by its name or the path of its file, perhaps with options under another name.
+
+    It takes part in every study, unless `studies` names some.
+    """
+
+    method: Annotated[str, Field(min_length=1)]
+    name: Name | None = None
+    label: Annotated[str, Field(pattern=r"^[^\t\r\n]+$")] | None = None
+    options: dict[str, Any] = {}
+    studies: list[str] | None = None
+
+    def takes_part_in(self, study: str) -> bool:
+        """Whether it runs in this study."""
+        return self.studies is None or study in self.studies
+
+    @property
+    def paths(self) -> list[str]:
+        """Where the registry should look besides its usual places."""
+        return [str(Path(self.method).expanduser())] if self.method.endswith(".py") else []
+
+    @property
+    def base(self) -> str:
+        """The registry's name for the method."""
+        return Path(self.method).stem if self.paths else self.method
+
+    @property
+    def key(self) -> str:
+        """Its name in the metrics."""
+        return self.name or self.base
+
+
+MethodEntry = Annotated[
+    MethodSettings, BeforeValidator(lambda v: {"method": v} if isinstance(v, str) else v)
+]
+
+
+class StudySettings(Section):
+    """Every method on some designs. The methods in `vary` also run under each variation."""
+
+    designs: Annotated[list[DesignSettings], Field(min_length=1), AfterValidator(_distinct)]
+    cases: Sizes | None = None
+    replicates: Count | None = None
+    without: Annotated[list[Withheld], AfterValidator(_distinct)] = []
+    expected_genes: Annotated[list[Count], AfterValidator(_distinct)] = []
+    vary: list[str] | None = None
+
+
+class Settings(Section):
+    """The whole config."""
+
+    results: Place
+    downloads: OptionalPlace
+    seed: Whole
+    reference: Place
+    breast_cancer: OptionalPlace
+    stand_in_genes: Annotated[Whole, Field(ge=20)]
+    cases: Sizes
+    replicates: Count
+    methods: Annotated[list[MethodEntry], Field(min_length=1)]
+    extra_methods: list[MethodEntry]
+    studies: dict[Name, Annotated[StudySettings | None, BeforeValidator(_null)]]
+
+    @property
+    def active_studies(self) -> dict[str, StudySettings]:
+        """Those that are not switched off."""
+        return {name: study for name, study in self.studies.items() if study is not None}
+
+    @model_validator(mode="after")
+    def _possible_designs(self) -> Self:
+        for name, study in self.active_studies.items():
+            for number, design in enumerate(study.designs):
+                place = f"studies.{name}.designs.{number}"
+                try:
+                    design.scenario.design(min(study.cases or self.cases))
+                except InputError as error:
+                    raise ValueError(f"{place}: {error}") from None
+                if self.reference == STAND_IN and design.causal_genes > self.stand_in_genes:
+                    raise ValueError(f"{place}: causal_genes is above stand_in_genes")
+        return self
+
+
+def read_settings(config: Mapping[str, Any]) -> Settings:
+    """Check a config, or raise InputError with the name of the first key that is wrong."""
+    try:
+        return Settings.model_validate(config)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if fault["type"] not in ("value_error", "missing", "too_short"):
+            cause += f" (got {fault['input']!r})"
+        raise InputError(": ".join(filter(None, ["config", place, cause]))) from None

@@ -1,0 +1,162 @@
+"""Panels of a metric against the number of cases, as lines or as bars."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...evaluation.estimates import Estimate, level
+from ...evaluation.summaries import METRIC_NAMES, select
+from ...evaluation.table import SCENARIO, as_configured, labels
+from ...runtime.arrays import Floats
+from ..canvas import literal, new_figure
+from ..palette import BLACK, INK, Look, look_of
+
+AXIS_NAMES = METRIC_NAMES | {"false_calls": "False calls per cohort"}
+
+DESIGN_NAMES = {
+    "lengths=real": "real gene lengths",
+    "harmfulness=gaussian": "Gaussian harmfulness scores",
+    "linkage=true": "linked neutral variants",
+    "controls_per_case": "{} controls per case",
+    "unexplained_share": "{:.0%} of cases unexplained",
+    "scattered=true": "genes off the network",
+    "shifted_share": "{:.0%} of genes shifted",
+    "ancestry=true": "two ancestries",
+    "variant_density": "{} × the paper's variants",
+}
+
+
+class Series(NamedTuple):
+    """The runs behind one line, or one bar in each group."""
+
+    label: str
+    look: Look
+    runs: pd.DataFrame
+
+
+Painter = Callable[[Axes, Sequence[Series], str], None]
+
+
+def method_series(rows: pd.DataFrame) -> list[Series]:
+    """One series for each method, of the runs with every input and the usual d."""
+    rows = as_configured(rows)
+    return [
+        Series(literal(label), look_of(method), select(rows, method=method))
+        for method, label in labels(rows).items()
+    ]
+
+
+def scenario_title(causal_genes: int, expression_share: float, design: str) -> str:
+    """Such as "P = 10, λ = 0.5", with any departure from the paper's design on a second line."""
+    title = f"P = {causal_genes}, λ = {expression_share}" if causal_genes else "No disease"
+    return "\n".join([title, *(_design_name(part) for part in design.split(",") if part)])
+
+
+def line_style(look: Look) -> dict[str, Any]:
+    """Matplotlib's words for a look."""
+    return {
+        "color": look.colour,
+        "marker": look.marker,
+        "linestyle": look.line,
+        "linewidth": 2.0 if look.emphasised else 1.0,
+        "markersize": 5.0 if look.emphasised else 4.0,
+        "zorder": 4 if look.emphasised else 3,
+    }
+
+
+def error_lengths(estimates: Sequence[Estimate]) -> tuple[Floats, Floats]:
+    """The values, and the distances from them to the two ends of their intervals."""
+    value, low, high = np.array([(e.value, e.low, e.high) for e in estimates]).reshape(-1, 3).T
+    return value, np.maximum([value - low, high - value], 0)
+
+
+def draw_lines(axes: Axes, series: Sequence[Series], metric: str) -> None:
+    """A line for each series, moved a little sideways so that intervals do not hide each other."""
+    for one, positions, values, errors in _placed(axes, series, metric, spread=0.3):
+        style = line_style(one.look)
+        axes.plot(positions, values, clip_on=False, **style)
+        low, high = values - errors[0], values + errors[1]
+        axes.vlines(positions, low, high, one.look.colour, lw=0.8, alpha=0.6, zorder=2)
+
+
+def draw_bars(axes: Axes, series: Sequence[Series], metric: str) -> None:
+    """A group of bars for each number of cases."""
+    width = 0.84 / len(series)
+    for one, positions, values, errors in _placed(axes, series, metric, spread=0.84):
+        axes.bar(positions, values, width, **_bar_style(one.look))
+        low, high = values - errors[0], values + errors[1]
+        axes.vlines(positions, low, high, INK, lw=0.6)
+        if one.look.colour == BLACK:
+            axes.vlines(positions, low, values, "white", lw=0.6)
+        # A bar of zero keeps a foot, to tell it from a value that is undefined.
+        feet = positions[values == 0]
+        axes.hlines(0 * feet, feet - width / 2, feet + width / 2, one.look.colour, lw=3, zorder=3)
+
+
+def line_keys(series: Sequence[Series]) -> list[Artist]:
+    """Legend entries for `draw_lines`."""
+    return [Line2D([], [], label=one.label, **line_style(one.look)) for one in series]
+
+
+def bar_keys(series: Sequence[Series]) -> list[Artist]:
+    """Legend entries for `draw_bars`."""
+    return [Patch(label=one.label, **_bar_style(one.look)) for one in series]
+
+
+def panel_grid(
+    columns: dict[str, list[Series]], metrics: Sequence[str], draw: Painter, *, width: float
+) -> Figure:
+    """A row for each metric and a titled column, `width` inches wide, for each list of series."""
+    figure = new_figure(2.4 + width * len(columns), max(3.9, 1.0 + 2.1 * len(metrics)))
+    grid = figure.subplots(len(metrics), len(columns), sharex="col", sharey="row", squeeze=False)
+    for column, (title, series) in zip(grid.T, columns.items(), strict=True):
+        column[0].set_title(title, pad=8)
+        for axes, metric in zip(column, metrics, strict=True):
+            draw(axes, series, metric)
+    for axes in grid.flat:
+        axes.label_outer()
+    return figure
+
+
+def scenario_columns(rows: pd.DataFrame) -> dict[str, list[Series]]:
+    """The columns of `panel_grid` that compare the methods in each scenario."""
+    scenarios = rows.groupby(SCENARIO, sort=False)
+    return {scenario_title(*scenario): method_series(runs) for scenario, runs in scenarios}
+
+
+def _placed(
+    axes: Axes, series: Sequence[Series], metric: str, *, spread: float
+) -> list[tuple[Series, Floats, Floats, Floats]]:
+    """Label the axes, and work out where each series' estimates go."""
+    sizes = sorted({size for one in series for size in one.runs["cases"]})
+    axes.set_xticks(range(len(sizes)), map(str, sizes))
+    axes.set(xlabel="Cases (n)", ylabel=AXIS_NAMES[metric])
+    axes.set_xlim(-0.1 - spread / 2, len(sizes) - 0.9 + spread / 2)
+    if metric in METRIC_NAMES:
+        axes.set_ylim(0, 1.02)
+    placed = []
+    for turn, one in enumerate(series):
+        offset = spread * ((turn + 0.5) / len(series) - 0.5)
+        found = {size: level(runs, metric) for size, runs in one.runs.groupby("cases")}
+        positions = np.searchsorted(sizes, list(found)) + offset
+        placed.append((one, positions, *error_lengths(list(found.values()))))
+    return placed
+
+
+def _bar_style(look: Look) -> dict[str, Any]:
+    hatch = "////" if look.line == "--" else None
+    return {"facecolor": look.colour, "edgecolor": "white", "linewidth": 0.3, "hatch": hatch}
+
+
+def _design_name(departure: str) -> str:
+    key, _, value = departure.partition("=")
+    if key in DESIGN_NAMES:
+        return DESIGN_NAMES[key].format(float(value) if "." in value else int(value))
+    return DESIGN_NAMES.get(departure, departure)

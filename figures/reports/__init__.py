@@ -1,0 +1,1 @@
+"""The HTML reports of a cohort and of a workflow run."""

@@ -1,0 +1,160 @@
+"""`report.html`: one cohort's results, as one page that needs no other file."""
+
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ...cohort.cohort import Cohort
+from ...cohort.reconciliation import counted
+from ...cohort.tables.table import FilePath
+from ...inference.findings import explanations
+from ...inference.fit import SCHEDULES
+from ...inference.folder import Results, checksums, reconciliation_of, write_results
+from ...inference.permutations import permute
+from ...inference.result import CALL_ABOVE, Fit
+from ...inference.tables import COUNTED_FREQUENCY, COUNTED_Z, LISTED_FROM
+from .cohort_network import subnetwork
+from .cohort_pictures import evidence_bars, mark_kinds, patient_grid, trace_line
+
+GENES_DRAWN = 60
+GENES_LISTED = 500
+RUNNERS_UP = 5
+LONG_TABLE = 35
+VARIANTS_PER_GENE = 8
+_DATA = ("variants", "expression", "network")
+
+
+def save(
+    fit: Fit, cohort: Cohort, folder: FilePath, *, permutations: int = 0, seed: int = 0
+) -> Results:
+    """Write a fit's tables, `run.json` and `report.html` to a folder, as `genemech fit` does.
+
+    Args:
+        fit: what `genemech.fit` returned.
+        cohort: the cohort that it was given.
+        folder: where to write. Earlier results there are replaced as a whole.
+        permutations: first fit this many times to shuffled labels, and report the calls.
+        seed: decides the shuffles.
+    """
+    reconciliation = reconciliation_of(cohort)
+    shuffled = permute(cohort, fit, permutations, seed=seed) if permutations else None
+    results = Results(fit, reconciliation.to_dict(), checksums(reconciliation), {}, shuffled)
+    write_results(results, folder, report=render_report(results, cohort))
+    return results
+
+
+def render_report(results: Results, cohort: Cohort) -> str:
+    """The text of the page. Every name from the user's files is escaped."""
+    fit = results.fit
+    cases = pd.Index(cohort.samples["sample"][cohort.is_case])
+    drawn = fit.called[:GENES_DRAWN]
+    genes = fit.genes.head(min(len(fit.called) + RUNNERS_UP, GENES_LISTED))
+    bars, zero = evidence_bars(genes)
+    page = _templates().get_template("cohort_report.html")
+    return page.render(
+        results=results,
+        fit=fit,
+        called=fit.called,
+        counts=results.reconciliation["cohort"],
+        has={kind: getattr(cohort, kind) is not None for kind in _DATA},
+        measured=_measured(cohort),
+        genes=genes.assign(bars=bars).to_dict("records"),
+        zero=zero,
+        explained=_explained(fit, len(cases)),
+        grid=patient_grid(fit.patients, drawn, cases) if drawn else [],
+        network=subnetwork(cohort, drawn) if drawn and cohort.network is not None else None,
+        variants=_leading_variants(fit, drawn),
+        patients=_patients(fit, cases),
+        trace=trace_line(fit.trace, SCHEDULES[fit.settings["model"]].tolerance),
+        shuffles=sorted(Counter(results.permutations.calls).items())
+        if results.permutations
+        else [],
+    )
+
+
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "counted": counted,
+        "probability": _probability,
+        "signed": _signed,
+        "as": format,
+    }
+    environment.globals |= {
+        "CALL_ABOVE": CALL_ABOVE,
+        "COUNTED_FREQUENCY": COUNTED_FREQUENCY,
+        "COUNTED_Z": COUNTED_Z,
+        "LISTED_FROM": LISTED_FROM,
+        "LONG_TABLE": LONG_TABLE,
+    }
+    return environment
+
+
+def _probability(value: float) -> str:
+    """Rounding must not turn a probability into a certainty."""
+    return ">0.99" if value >= 0.995 else "<0.01" if value < 0.005 else f"{value:.2f}"
+
+
+def _signed(value: float) -> str:
+    return "0.0" if abs(value) < 0.05 else f"{value:+.1f}".replace("-", "−")
+
+
+def _measured(cohort: Cohort) -> dict[str, tuple[int, int]]:
+    """The cases and the controls who have each kind of data."""
+    status = {
+        "variants": cohort.is_case[cohort.sequenced],
+        "expression": cohort.is_case[cohort.expression_samples],
+    }
+    return {kind: (int(own.sum()), int((~own).sum())) for kind, own in status.items()}
+
+
+def _explained(fit: Fit, cases: int) -> dict[str, int]:
+    """Cases by the kind of their causes."""
+    rows = explanations(fit)
+    coding, expressed = (
+        set(rows["sample"][rows["cause"] == cause]) for cause in ("variant", "expression")
+    )
+    return {
+        "variant": len(coding - expressed),
+        "both": len(coding & expressed),
+        "expression": len(expressed - coding),
+        "none": cases - len(coding | expressed),
+    }
+
+
+def _leading_variants(fit: Fit, genes: list[str]) -> dict[str, list[dict[str, Any]]]:
+    """Each gene's likely variants that most cases carry."""
+    variants = fit.variants
+    variants = variants[variants["gene"].isin(genes) & (variants["posterior"] >= LISTED_FROM)]
+    weight = variants["posterior"] * variants["case_carriers"]
+    ranked = variants.loc[weight.sort_values(ascending=False, kind="stable").index]
+    leading = dict(list(ranked.groupby("gene")))
+    return {
+        gene: leading[gene].head(VARIANTS_PER_GENE).to_dict("records")
+        for gene in genes
+        if gene in leading
+    }
+
+
+def _patients(fit: Fit, cases: pd.Index) -> list[dict[str, Any]]:
+    """Every case, with the genes that may explain it, likeliest first."""
+    rows = fit.patients.assign(
+        kind=mark_kinds(fit.patients), called=fit.patients["gene"].isin(fit.called)
+    )
+    causes = defaultdict(list)
+    for row in rows.sort_values("posterior", ascending=False, kind="stable").to_dict("records"):
+        causes[row["sample"]].append(row)
+    explained = set(explanations(fit)["sample"])
+    return [
+        {"sample": name, "causes": causes[name], "explained": name in explained}
+        for name in sorted(cases)
+    ]

@@ -1,0 +1,1 @@
+"""The factor graph, its messages and their schedule. It knows no model."""

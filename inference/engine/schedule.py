@@ -1,0 +1,128 @@
+"""The order of updates: initialise, sweep, check.
+
+A sweep updates the slow messages inside genes once, then the fast ones among G, H and the
+phenotype several times. Between sweeps over all genes come sweeps over the few that have a real
+chance of being causal. Only a sweep over all genes can declare convergence.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from ...runtime.arrays import log_sum
+from ...runtime.threads import SERIAL, Workers
+from .beliefs import Beliefs, Focus
+from .factors import Model
+
+FOCUS_ABOVE = 0.01
+FOCUSED_SWEEPS = 12
+PRIOR_WARM_UP = 4
+
+LARGEST_DRIFT = 0.03
+"""Of the log of the posteriors' sum, and of a person's expected number of active genes.
+
+Posteriors that are all tiny barely move, even in flight, as they are after an overshoot.
+"""
+
+PATIENCE = 24
+"""After this many sweeps the fit is probably circling, and its steps shorten."""
+
+CALM_DAMPING = 0.2
+CALM_SHARED_DAMPING = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """How messages are passed.
+
+    Attributes:
+        damping: the paper's α, the share of a message's change that is taken.
+        fast_steps: updates of the fast messages in each sweep.
+        tolerance: converged when a sweep over all genes moves no posterior of H by more than
+            this, allowing for damping.
+        shared_damping: the same as `damping`, for the variables that all genes share. They move
+            once a sweep: any faster, and they and the genes chase each other.
+        max_sweeps: give up after this many sweeps.
+    """
+
+    damping: float
+    fast_steps: int
+    tolerance: float
+    shared_damping: float = 0.5
+    max_sweeps: int = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The final messages, and the largest change of a posterior in each sweep."""
+
+    beliefs: Beliefs
+    trace: tuple[float, ...]
+    converged: bool
+
+
+def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Solution:
+    """Run loopy belief propagation until it converges or runs out of sweeps."""
+    beliefs = _initialise(model, schedule, workers)
+    trace: list[float] = []
+    converged = False
+    while not converged and len(trace) < schedule.max_sweeps:
+        if len(trace) > PATIENCE:
+            schedule = _calmer(schedule)
+        focus = beliefs.focus_on(expit(beliefs.log_odds) > FOCUS_ABOVE)
+        for _ in range(min(FOCUSED_SWEEPS, schedule.max_sweeps - len(trace) - 1)):
+            trace.append(_sweep(beliefs, focus, schedule))
+            if trace[-1] < schedule.tolerance:
+                break
+        log_genes, active = _log_expected_genes(beliefs), beliefs.cell_to_person.copy()
+        trace.append(_sweep(beliefs, beliefs.everything, schedule))
+        drifts = (
+            abs(_log_expected_genes(beliefs) - log_genes),
+            np.abs(beliefs.cell_to_person - active).sum() / model.graph.people,
+        )
+        converged = bool(trace[-1] < schedule.tolerance and max(drifts) < LARGEST_DRIFT)
+    beliefs.finish()
+    return Solution(beliefs, tuple(trace), converged)
+
+
+def _log_expected_genes(beliefs: Beliefs) -> float:
+    return float(log_sum(log_expit(beliefs.log_odds)))
+
+
+def _calmer(schedule: Schedule) -> Schedule:
+    return replace(
+        schedule,
+        damping=max(schedule.damping / 2, min(schedule.damping, CALM_DAMPING)),
+        shared_damping=max(schedule.shared_damping / 2, CALM_SHARED_DAMPING),
+    )
+
+
+def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
+    """One undamped pass down the graph, as if φ4 were its gain alone."""
+    beliefs = Beliefs(model, workers)
+    beliefs.start()
+    beliefs.update_evidence(beliefs.everything)
+    for _ in range(PRIOR_WARM_UP):
+        beliefs.update_prior(schedule.damping)
+        beliefs.update_shared(schedule.shared_damping)
+    beliefs.update_people(beliefs.everything, 1.0)
+    return beliefs
+
+
+def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
+    """Returns the largest change of a posterior, as it would be without damping."""
+    posteriors = [expit(beliefs.log_odds)]
+    likely = posteriors[0][focus.genes] > FOCUS_ABOVE
+    # Unlikely genes hardly feed back, so damping them would only cost more sweeps over all genes.
+    for genes, step in ((focus.genes[likely], schedule.damping), (focus.genes[~likely], 1.0)):
+        beliefs.update_inside_genes(replace(focus, genes=genes), step)
+    for _ in range(schedule.fast_steps):
+        beliefs.update_evidence(focus)
+        beliefs.update_prior(schedule.damping)
+        beliefs.update_people(focus, schedule.damping)
+        posteriors.append(expit(beliefs.log_odds))
+    beliefs.update_shared(schedule.shared_damping)
+    # Every step counts, or messages that swing out and back within a sweep would look settled.
+    change = np.abs(np.array([*posteriors[1:], expit(beliefs.log_odds)]) - posteriors[0]).max()
+    return float(change / (1 - (1 - schedule.damping) ** schedule.fast_steps))

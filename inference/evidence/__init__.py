@@ -1,0 +1,1 @@
+"""From a cohort to carriers and outliers: all preprocessing."""

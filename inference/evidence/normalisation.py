@@ -1,0 +1,158 @@
+"""Quantile normalisation and robust standardisation of expression.
+
+Arrays are genes by samples, with NaN for a missing value. No function changes its input.
+"""
+
+import numpy as np
+
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel
+from ...runtime.threads import SERIAL, Workers, rows_per_block
+
+MAD_TO_SD = 1.482602218505602
+MEAN_DEVIATION_TO_SD = 1.2533141373155003
+
+
+def quantile_normalise(values: Floats, *, workers: Workers = SERIAL) -> Floats:
+    """Give every sample the mean of the samples' distributions.
+
+    Tied values take the target at their average rank, as in preprocessCore. A sample with
+    missing values is stretched over the whole target.
+    """
+    genes, samples = values.shape
+    result = np.empty(values.shape, dtype=np.result_type(values, np.float32))
+    width = max(16, rows_per_block(genes))
+
+    def rank(block: slice) -> Floats:
+        columns = np.array(values[:, block].T, dtype=result.dtype, order="C")
+        total = _rank_in_place(columns, _order(columns))
+        result[:, block] = columns.T
+        return total
+
+    totals = np.sum(workers.map(rank, samples, width), axis=0)
+    target = totals[:-1] / max(totals[-1], 1)
+    workers.map(lambda block: _look_up(result[block], target), genes, rows_per_block(samples))
+    return result
+
+
+def robust_z(values: Floats, *, workers: Workers = SERIAL) -> Floats:
+    """(x - median) / (1.4826 MAD) for each gene: the paper's e.
+
+    Where the MAD is zero the mean absolute deviation stands in, and a constant gene gets zeros.
+    """
+    result = np.empty(values.shape, dtype=np.result_type(values, np.float32))
+
+    def standardise(block: slice) -> None:
+        centre, spread = median_and_spread(values[block]).astype(result.dtype)
+        np.divide(values[block] - centre[:, None], spread[:, None], out=result[block])
+
+    workers.map(standardise, len(values), rows_per_block(values.shape[1]))
+    return result
+
+
+def median_and_spread(values: Floats) -> Floats:
+    """Two rows: each gene's median, and the denominator of `robust_z` (infinite if constant)."""
+    ordered = np.array(values, dtype=np.result_type(values, np.float32), order="C")
+    ordered.sort(axis=1)
+    return _median_and_spread(ordered)
+
+
+def _order(rows: Floats) -> Ints:
+    """Each row's argsort, with NaN last. Sorting packed keys is several times as quick."""
+    if rows.dtype != np.float32:
+        return np.argsort(rows, axis=1)
+    keys = _sort_keys(rows, rows.view(np.int32))
+    keys.sort(axis=1)
+    keys &= 0xFFFFFFFF
+    return keys
+
+
+@kernel
+def _sort_keys(rows: Floats, bits: Ints) -> Ints:
+    """In the upper half, bits that sort as the value does; in the lower half, its position."""
+    keys = np.empty(rows.shape, dtype=np.int64)
+    for row in range(rows.shape[0]):
+        for position in range(rows.shape[1]):
+            key = np.int64(bits[row, position])
+            key = key ^ 0x7FFFFFFF if key < 0 else key
+            key = np.int64(0x7FFFFFFF) if np.isnan(rows[row, position]) else key
+            keys[row, position] = key << 32 | position
+    return keys
+
+
+@kernel
+def _rank_in_place(columns: Floats, order: Ints) -> Floats:
+    """Replace values by ranks on the scale of a complete sample.
+
+    Returns the sum of the samples' quantiles, then the number of samples in that sum.
+    """
+    genes = columns.shape[1]
+    total = np.zeros(genes + 1)
+    ordered = np.empty(genes)
+    for sample in range(len(columns)):
+        column, seen = columns[sample], 0
+        while seen < genes and not np.isnan(column[order[sample, seen]]):
+            ordered[seen] = column[order[sample, seen]]
+            seen += 1
+        if seen == 0:
+            continue
+        total[genes] += 1
+        shrink = (seen - 1) / max(genes - 1, 1)
+        for gene in range(genes):
+            total[gene] += ordered[gene] if seen == genes else _at(ordered, gene * shrink, seen)
+        stretch = 1.0 if seen == genes else (genes - 1) / max(seen - 1, 1)
+        start = 0
+        for stop in range(1, seen + 1):
+            if stop == seen or ordered[stop] != ordered[start]:
+                for tied in range(start, stop):
+                    column[order[sample, tied]] = (start + stop - 1) / 2 * stretch
+                start = stop
+    return total
+
+
+@kernel
+def _at(ordered: Floats, rank: float, length: int) -> float:
+    below = min(int(rank), length - 1)
+    above = min(below + 1, length - 1)
+    return float(ordered[below] + (rank - below) * (ordered[above] - ordered[below]))
+
+
+@kernel
+def _look_up(ranks: Floats, target: Floats) -> None:
+    for gene in range(ranks.shape[0]):
+        for sample in range(ranks.shape[1]):
+            if not np.isnan(ranks[gene, sample]):
+                ranks[gene, sample] = _at(target, ranks[gene, sample], len(target))
+
+
+@kernel
+def _median_and_spread(ordered: Floats) -> Floats:
+    result = np.empty((2, len(ordered)))
+    for gene in range(len(ordered)):
+        row, seen = ordered[gene], ordered.shape[1]
+        while seen > 0 and np.isnan(row[seen - 1]):
+            seen -= 1
+        if seen == 0:
+            result[0, gene], result[1, gene] = 0.0, np.inf
+            continue
+        median = _at(row, (seen - 1) / 2, seen)
+        lower = _nth_deviation(row, seen, median, (seen + 1) // 2)
+        spread = MAD_TO_SD * (lower + _nth_deviation(row, seen, median, seen // 2 + 1)) / 2
+        if spread == 0:
+            for sample in range(seen):
+                spread += MEAN_DEVIATION_TO_SD * abs(row[sample] - median) / seen
+        result[0, gene], result[1, gene] = median, spread if spread > 0 else np.inf
+    return result
+
+
+@kernel
+def _nth_deviation(row: Floats, seen: int, median: float, count: int) -> float:
+    """The `count`-th smallest |x - median|: the nearest values are a window of the sorted row."""
+    low, high = 0, seen - count
+    while low < high:
+        middle = (low + high) // 2
+        if median - row[middle] > row[middle + count] - median:
+            low = middle + 1
+        else:
+            high = middle
+    return float(max(median - row[low], row[low + count - 1] - median))

@@ -1,0 +1,87 @@
+"""From expression levels to outliers, as both models need it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ...cohort.cohort import Cohort
+from ...cohort.scale import log_scale
+from ...runtime.arrays import Floats
+from ...runtime.threads import Workers, rows_per_block
+from .normalisation import quantile_normalise, robust_z
+
+OUTLIER_FROM = 2.0
+
+FEWEST_GENES_TO_NORMALISE = 200
+"""Quantile normalisation of fewer genes would erase the outliers themselves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outliers:
+    """Genes by people, over the whole cohort.
+
+    Attributes:
+        z: the standardised expression e, where |e| >= 2.
+        measured: by gene, the number of people with a value.
+        measured_cases: by gene, the number of cases among them.
+    """
+
+    z: sparse.csr_array
+    measured: Floats
+    measured_cases: Floats
+
+
+def normalised_levels(cohort: Cohort, batch: str | None, workers: Workers) -> Floats:
+    """A new array of levels: logged, quantile-normalised and corrected for batch."""
+    assert cohort.expression is not None
+    levels, _ = log_scale(cohort.expression.to_numpy(np.float32))
+    if len(levels) >= FEWEST_GENES_TO_NORMALISE:
+        levels = quantile_normalise(levels, workers=workers)
+    else:
+        levels = np.array(levels, order="C")
+    if batch is not None:
+        from .combat import combat
+
+        people = cohort.samples.iloc[cohort.expression_samples]
+        levels = combat(levels, people[batch].to_numpy(), protect=people["status"].to_numpy(float))
+    return levels
+
+
+def standardise_apart(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
+    """The paper's robust standardisation, within cases and within controls, in place."""
+    is_case = cohort.is_case[cohort.expression_samples]
+
+    def standardise(block: slice) -> None:
+        for group in (np.flatnonzero(is_case), np.flatnonzero(~is_case)):
+            levels[block, group] = robust_z(levels[block].take(group, axis=1))
+
+    workers.map(standardise, len(levels), rows_per_block(levels.shape[1]))
+    return levels
+
+
+def find_outliers(z: Floats | None, cohort: Cohort, workers: Workers) -> Outliers:
+    """Gather the outliers of standardised expression, whose rows are the cohort's table's."""
+    genes, people = len(cohort.genes), len(cohort.samples)
+    measured = np.zeros((2, genes))
+    if z is None or cohort.expression is None:
+        return Outliers(sparse.csr_array((genes, people), dtype=np.float32), *measured)
+    rows = cohort.gene_positions(cohort.expression.index)
+    columns = cohort.expression_samples.astype(np.int32)
+    is_case = cohort.is_case[columns]
+
+    def gather(block: slice) -> sparse.csr_array:
+        values, absent = z[block], np.isnan(z[block])
+        measured[:, rows[block]] = [[len(columns)], [is_case.sum()]]
+        if absent.any():
+            measured[:, rows[block]] -= [absent.sum(axis=1), absent[:, is_case].sum(axis=1)]
+        found = np.flatnonzero(np.abs(values) >= OUTLIER_FROM)
+        start = np.searchsorted(found, np.arange(len(values) + 1) * len(columns))
+        layout = values.ravel()[found], columns[found % len(columns)], start
+        return sparse.csr_array(layout, shape=(len(values), people))
+
+    blocks = workers.map(gather, len(z), rows_per_block(z.shape[1]))
+    stacked = sparse.vstack([*blocks, sparse.csr_array((1, people), dtype=z.dtype)], format="csr")
+    source = np.full(genes, len(z))
+    source[rows] = np.arange(len(z))
+    return Outliers(stacked[source], *measured)

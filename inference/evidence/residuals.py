@@ -1,0 +1,101 @@
+"""The calibrated model's standardisation: one scale for all, with broad variation removed."""
+
+import numpy as np
+
+from ...cohort.cohort import Cohort
+from ...runtime.arrays import Bools, Floats, log_sum
+from ...runtime.compiled import kernel
+from ...runtime.threads import Workers, rows_per_block
+from .latent_factors import remove_latent_factors, rescale_noisy_samples
+from .mixtures import mixture_weights
+from .normalisation import median_and_spread
+
+TRIM = 2.5
+TRIMMED_SD = 0.9546
+"""The standard deviation of a standard normal cut at ±`TRIM`."""
+
+TRIMMED_MEAN_VARIANCE = 1.12
+"""The variance of the trimmed mean of normal values, relative to that of their mean."""
+
+SHIFT_SPREADS = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4])
+
+
+def standardise_together(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
+    """Standardise in place, less covariates, latent factors and any shift that all cases share."""
+    assert cohort.expression is not None
+    is_case = cohort.is_case[cohort.expression_samples]
+    _standardise(levels, is_case, workers)
+    covariates = cohort.covariate_matrix()[cohort.expression_samples]
+    if remove_latent_factors(
+        levels, covariates, is_case, cohort.expression.index.argsort(), workers
+    ):
+        _standardise(levels, is_case, workers)
+    rescale_noisy_samples(levels, workers)
+    return levels
+
+
+def _standardise(levels: Floats, is_case: Bools, workers: Workers) -> None:
+    rows = rows_per_block(levels.shape[1])
+    blocks = workers.map(lambda block: _locate(levels[block], is_case), len(levels), rows)
+    control_mean, case_mean, spread, controls, cases = np.concatenate(blocks, axis=1)
+    noise = TRIMMED_MEAN_VARIANCE * (1 / np.maximum(cases, 1) + 1 / np.maximum(controls, 1))
+    shift = case_mean - control_mean
+    kept = shift * _shrinkage(shift / spread, noise)
+    centre = control_mean + (shift - kept) * cases / np.maximum(cases + controls, 1)
+
+    def standardise(block: slice) -> None:
+        levels[block] -= centre[block, None].astype(np.float32)
+        levels[block] -= np.outer(kept[block].astype(np.float32), is_case)
+        levels[block] /= spread[block, None].astype(np.float32)
+
+    workers.map(standardise, len(levels), rows)
+
+
+def _locate(levels: Floats, is_case: Bools) -> Floats:
+    controls, cases = (levels.take(np.flatnonzero(group), axis=1) for group in (~is_case, is_case))
+    return _trimmed_moments(controls, cases, median_and_spread(controls), median_and_spread(cases))
+
+
+def _shrinkage(shifts: Floats, noise: Floats) -> Floats:
+    """The share of each shift that is real, under a learned mixture of centred normals."""
+    variances = noise[:, None] + SHIFT_SPREADS**2
+    log_joint = -(shifts[:, None] ** 2 / variances + np.log(variances)) / 2
+    log_joint += np.log(mixture_weights(log_joint))
+    posterior = np.exp(log_joint - log_sum(log_joint)[:, None])
+    return np.asarray((posterior * SHIFT_SPREADS**2 / variances).sum(axis=1))
+
+
+@kernel
+def _trimmed_moments(
+    controls: Floats, cases: Floats, control_start: Floats, case_start: Floats
+) -> Floats:
+    """Rows: the two groups' trimmed means, their pooled spread, and their sizes after trimming."""
+    result = np.empty((5, len(cases)))
+    share = cases.shape[1] / (cases.shape[1] + controls.shape[1])
+    for gene in range(len(cases)):
+        control_mean, case_mean = control_start[0, gene], case_start[0, gene]
+        a, b = control_start[1, gene], case_start[1, gene]
+        first = min(a, b) if np.isinf(a + b) else (1 - share) * a + share * b
+        spread, n_control, n_case = first, 0.0, 0.0
+        for _ in range(2):
+            control_mean, squares, n_control = _trim(controls[gene], control_mean, TRIM * spread)
+            case_mean, more, n_case = _trim(cases[gene], case_mean, TRIM * spread)
+            spread = np.sqrt((squares + more) / max(n_control + n_case - 2, 1)) / TRIMMED_SD
+            spread = max(spread, first / 2)
+        result[0, gene] = control_mean if n_control else case_mean
+        result[1, gene] = case_mean if n_case else control_mean
+        result[2, gene], result[3, gene], result[4, gene] = spread, n_control, n_case
+    return result
+
+
+@kernel
+def _trim(values: Floats, centre: float, reach: float) -> tuple[float, float, float]:
+    """The mean, the sum of squares about it, and the number, of the values within reach."""
+    count, total, squares = 0.0, 0.0, 0.0
+    for index in range(len(values)):
+        deviation = values[index] - centre
+        inside = abs(deviation) < reach
+        deviation = deviation if inside else 0.0
+        count, total, squares = count + inside, total + deviation, squares + deviation**2
+    mean = total / max(count, 1)
+    return centre + mean, max(squares - total * mean, 0.0), count

@@ -1,0 +1,36 @@
+"""The published φ4, the factor between a person's status and k, their number of active genes."""
+
+import numpy as np
+
+from ...runtime.arrays import Bools, Floats
+from ..engine.pooling import pool
+
+
+class PaperLink:
+    """P(case | k) = 1 - p_fc for k < C, and 1 - (1 - p_fc)^(k - C + 1) from there on.
+
+    With several `complexities`, C is a variable of the graph that all people share.
+    """
+
+    def __init__(self, is_case: Bools, complexities: tuple[int, ...], p_fc: float) -> None:
+        self.ratio = escape = 1 - p_fc
+        self.head = max(complexities)
+        self.gain: Floats = np.ones(len(is_case))
+        self._complexities = np.array(complexities)
+        self._belief = np.full(len(complexities), 1 / len(complexities))
+        self._is_case = is_case[:, None]
+        self._control = np.zeros((len(complexities), self.head + 2))
+        for row, needed in zip(self._control, complexities, strict=True):
+            row[:needed] = p_fc - escape ** (np.arange(needed) - needed + 1.0)
+            row[self.head] = escape ** (1.0 - needed)
+        self._case = np.eye(self.head + 2)[-1] - self._control
+
+    def terms(self, moments: Floats) -> Floats:
+        """People by head + 2 terms, given each person's expectations of the same functions."""
+        fits = np.where(self._is_case, moments @ self._case.T, moments @ self._control.T)
+        self._belief, cavities = pool(fits, np.zeros(fits.shape[1]))
+        return np.where(self._is_case, cavities @ self._case, cavities @ self._control)
+
+    def summary(self) -> dict[str, float]:
+        """The posterior mean of C."""
+        return {"complexity": float(self._belief @ self._complexities)}

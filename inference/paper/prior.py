@@ -1,0 +1,117 @@
+"""The published prior on H: the network factors Θ and the sparsity factor ρ."""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit, logit
+
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel
+from ..engine.graph import reverse_edges
+from ..settings import Settings
+from .poisson_binomial import messages_to_leaves, sum_tree
+
+
+class PaperPrior:
+    """A gene's prior is min(cap, d / genes + the mean of its neighbours' cavity beliefs).
+
+    ρ then weighs ΣH by a Normal(d, width × d) density. The paper gives neither number.
+    """
+
+    def __init__(
+        self,
+        adjacency: sparse.csr_array,
+        expected_genes: float,
+        weights: Floats,
+        *,
+        cap: float = Settings.network_cap,
+        width: float = Settings.sparsity_width,
+    ) -> None:
+        self._expected, self._cap, self._width = expected_genes, cap, width
+        self._base = np.minimum(expected_genes * weights / weights.sum(), cap)
+        self._start = adjacency.indptr.astype(np.int64)
+        self._reverse = reverse_edges(adjacency)
+        self._from_neighbours = np.zeros(adjacency.nnz)
+        self._from_sparsity = np.zeros(len(weights))
+        self._from_network = logit(self._base)
+
+    def update(self, evidence: Floats, step: float) -> Floats:
+        """Each gene's prior log odds, given the other genes' log evidence."""
+        ratio = np.exp(np.clip(evidence + self._from_sparsity, -300, 300))
+        prior = _spread(
+            self._start, self._reverse, self._base, self._cap, ratio, self._from_neighbours, step
+        )
+        self._from_network = logit(prior)
+        fresh = sparsity_messages(self._from_network + evidence, self._expected, self._width)
+        self._from_sparsity += step * (fresh - self._from_sparsity)
+        return np.asarray(self._from_network + self._from_sparsity)
+
+    def learn(self, step: float) -> None:
+        """This prior learns nothing."""
+
+    def loop_correction(self) -> float:
+        """The published model takes its beliefs as they are."""
+        return 1.0
+
+    def network_share(self) -> Floats:
+        """The part of the latest prior log odds that is due to the network."""
+        return np.asarray(self._from_network - logit(self._base))
+
+    def summary(self) -> dict[str, float]:
+        """This prior learns nothing."""
+        return {}
+
+
+def sparsity_messages(
+    log_odds: Floats, expected_genes: float, width: float = Settings.sparsity_width
+) -> Floats:
+    """The log message from ρ to each H, given the messages `log_odds` from them.
+
+    ρ's slope near the likeliest sum moves from the factor into the genes. That changes no
+    message, and keeps the sums that matter away from the distribution's far tail.
+    """
+    variance = (expected_genes * width) ** 2
+    tilt = _balancing_tilt(log_odds, expected_genes, variance)
+    levels = sum_tree(expit(log_odds + tilt))
+    sums = np.arange(levels[-1].shape[1])
+    log_weights = -((sums - expected_genes) ** 2) / (2 * variance) - tilt * sums
+    weights = np.exp(log_weights - log_weights.max())
+    off, on = np.maximum(messages_to_leaves(levels, weights)[: len(log_odds)], 1e-300).T
+    return np.asarray(tilt + np.log(on / off))
+
+
+def _balancing_tilt(log_odds: Floats, mean: float, variance: float) -> float:
+    """The tilt t at which the expected sum is where ρ's log slope is t, to within one gene."""
+    low, high, tilt = (mean - len(log_odds)) / variance, mean / variance, 0.0
+    for _ in range(100):
+        on = expit(log_odds + tilt)
+        excess = on.sum() - (mean - tilt * variance)
+        if abs(excess) < 1:
+            break
+        low, high = (low, tilt) if excess > 0 else (tilt, high)
+        newton = tilt - excess / (on @ (1 - on) + variance)
+        tilt = newton if low < newton < high else (low + high) / 2
+    return tilt
+
+
+@kernel
+def _spread(
+    start: Ints,
+    reverse: Ints,
+    base: Floats,
+    cap: float,
+    ratio: Floats,
+    incoming: Floats,
+    step: float,
+) -> Floats:
+    """One pass of Θ. A gene tells each neighbour its belief without that neighbour's word."""
+    priors = np.empty(len(base))
+    for gene in range(len(base)):
+        share, total = 1 / max(start[gene + 1] - start[gene], 1), 0.0
+        for edge in range(start[gene], start[gene + 1]):
+            total += incoming[edge]
+        priors[gene] = min(base[gene] + total * share, cap)
+        for edge in range(start[gene], start[gene + 1]):
+            prior = min(base[gene] + max(total - incoming[edge], 0.0) * share, cap)
+            belief = prior * ratio[gene] / (1 + prior * (ratio[gene] - 1))
+            incoming[reverse[edge]] += step * (belief - incoming[reverse[edge]])
+    return priors

@@ -1,0 +1,105 @@
+"""What a method is: one function, from a cohort to a table of genes, marked with `@method`."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+
+from ...cohort.cohort import Cohort, Input
+from ...runtime.errors import InputError
+from .contract import MethodError, completed
+from .options import checked_options
+
+__all__ = ["Method", "MethodError", "method"]
+
+Scorer = Callable[..., pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to score genes.
+
+    Attributes:
+        name: the name in configs and on the command line, which is that of its file.
+        label: the name in figures.
+        inputs: the kinds of data that it cannot run without.
+        optional: those that it uses when they are there.
+        adjusts: whether it adjusts for the cohort's covariates.
+        citation: where it was published.
+        function: the scoring function. Call it through `run`.
+    """
+
+    name: str
+    label: str
+    inputs: tuple[Input, ...]
+    optional: tuple[Input, ...]
+    adjusts: bool
+    citation: str
+    function: Scorer
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The default of each option: the function's keyword-only parameters, other than `seed`."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return {
+            parameter.name: None if parameter.default is parameter.empty else parameter.default
+            for parameter in parameters
+            if parameter.kind is parameter.KEYWORD_ONLY and parameter.name != "seed"
+        }
+
+    def run(self, cohort: Cohort, *, seed: int = 0, **options: Any) -> pd.DataFrame:
+        """Score the cohort. Options may be given as text.
+
+        Returns:
+            One row for each of `cohort.genes`, in that order: `gene`, `score` (higher is more
+            suspect, NaN if untested), `called`, then the method's other columns. A `p_value` is
+            in (0, 1], or NaN with a `reason`. `attrs["ignored_covariates"]` names the cohort's
+            covariates if the method cannot adjust for them, and is otherwise empty.
+
+        Raises:
+            InputError: the cohort lacks one of `inputs`, or the seed or an option is wrong.
+            MethodError: the function's table breaks the contract.
+        """
+        if absent := [kind for kind in self.inputs if not _has(cohort, kind)]:
+            raise InputError(f"{self.name} needs {' and '.join(absent)}, which the cohort lacks")
+        if seed < 0:
+            raise InputError(f"seed must be 0 or more, not {seed}")
+        arguments = checked_options(self.name, options, self.options)
+        if "seed" in inspect.signature(self.function).parameters:
+            arguments["seed"] = seed
+        table = completed(self.name, self.function(cohort, **arguments), cohort.genes)
+        table.attrs["ignored_covariates"] = () if self.adjusts else cohort.covariates
+        return table
+
+
+def method(
+    *,
+    label: str,
+    inputs: tuple[Input, ...],
+    citation: str,
+    optional: tuple[Input, ...] = (),
+    adjusts: bool = False,
+) -> Callable[[Scorer], Method]:
+    """Make `function(cohort, *, [seed], option=default, ...)` the method of its file.
+
+    The function returns a DataFrame with `gene` (a column or the index) and either `p_value`, or
+    `score` and `called`. It may leave out genes. From a p-value follow the score -log10 p and a
+    call below 0.05 / genes.
+    """
+    if isinstance(inputs, str) or not {*inputs, *optional} <= set(get_args(Input)):
+        raise MethodError(f"{label}: inputs must be a tuple drawn from {get_args(Input)}")
+
+    def declare(function: Scorer) -> Method:
+        name = Path(inspect.getfile(inspect.unwrap(function))).stem
+        return Method(name, label, tuple(inputs), tuple(optional), adjusts, citation, function)
+
+    return declare
+
+
+def _has(cohort: Cohort, kind: Input) -> bool:
+    if kind == "harmfulness":
+        return cohort.variants is not None and bool(cohort.variants["harmfulness"].notna().any())
+    return getattr(cohort, kind) is not None

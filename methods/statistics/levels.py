@@ -1,0 +1,58 @@
+"""Expression as the tests of differential expression take it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...cohort.cohort import Cohort
+from ...cohort.scale import log_scale
+from ...runtime.arrays import Bools, Floats
+from ...runtime.errors import InputError
+
+ROUNDING = 1e-12
+"""A residual sum of squares below this share of the raw one is rounding error."""
+
+_CELLS_PER_BLOCK = 1 << 16
+
+
+def expression_status(cohort: Cohort) -> Bools:
+    """Whether each column of the expression matrix is a case."""
+    is_case = cohort.is_case[cohort.expression_samples]
+    if is_case.all() or not is_case.any():
+        raise InputError("a test of expression needs both cases and controls with expression")
+    return is_case
+
+
+def level_blocks(expression: pd.DataFrame) -> Iterator[tuple[Floats, Bools]]:
+    """Blocks of genes: log2 levels less the gene's highest, 0 if missing, and where they are not.
+
+    The shift keeps sums of squares accurate, and makes those of a constant gene exactly zero.
+    """
+    values, _ = log_scale(expression.to_numpy())
+    step = max(1, _CELLS_PER_BLOCK // values.shape[1])
+    for start in range(0, len(values), step):
+        block = np.array(values[start : start + step], dtype=float, order="C")
+        missing = np.isnan(block)
+        block -= np.fmax.reduce(block, axis=1, keepdims=True)
+        if missing.any():
+            block[missing] = 0
+        yield block, ~missing
+
+
+def group_sizes(seen: Bools, is_case: Bools) -> Floats:
+    """Genes by (controls, cases): the people with a value."""
+    groups = np.column_stack([~is_case, is_case]).astype(float)
+    return np.tile(groups.sum(axis=0), (len(seen), 1)) if seen.all() else seen @ groups
+
+
+def expression_table(cohort: Cohort, sizes: Floats, **columns: NDArray[Any]) -> pd.DataFrame:
+    """A method's result, from columns in the order of the expression matrix and `group_sizes`."""
+    assert cohort.expression is not None
+    controls, cases = pd.array(sizes[:, 0], dtype="Int64"), pd.array(sizes[:, 1], dtype="Int64")
+    table = pd.DataFrame({**columns, "cases": cases, "controls": controls}, cohort.expression.index)
+    return table.reindex(cohort.genes).fillna(
+        {"reason": "no expression", "cases": 0, "controls": 0}
+    )

@@ -1,0 +1,17 @@
+"""Array types for annotations, and sums of numbers that are held as logarithms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def log_sum(log_values: Floats) -> Floats:
+    """log Σ exp over the last axis."""
+    largest = log_values.max(axis=-1)
+    scaled = np.exp(log_values - largest[..., None])
+    return np.asarray(largest + np.log(scaled @ np.ones(scaled.shape[-1])))

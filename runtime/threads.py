@@ -1,0 +1,36 @@
+"""Work split into blocks that threads share."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+_CELLS_PER_BLOCK = 1 << 18
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Threads for work that releases the GIL.
+
+    Blocks do not depend on the number of threads and come back in order, so neither do results.
+    """
+
+    threads: int = 1
+
+    def map(self, work: Callable[[slice], Result], total: int, size: int) -> list[Result]:
+        """`work` on each consecutive slice, `size` long, of range(total)."""
+        blocks = [slice(start, min(start + size, total)) for start in range(0, total, size)]
+        if self.threads == 1 or len(blocks) < 2:
+            return [work(block) for block in blocks]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(work, blocks))
+
+
+SERIAL = Workers()
+
+
+def rows_per_block(columns: int) -> int:
+    """How many rows of this length fit the processor's cache."""
+    return max(1, _CELLS_PER_BLOCK // max(columns, 1))
