@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install reproduce quick test lint
+.PHONY: install reproduce quick test lint docs
 
 install: $(INSTALLED)
 
@@ -21,6 +21,9 @@ quick: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+docs: $(INSTALLED)
+	$(BIN)/python scripts/api_reference.py > docs/api.md
 
 # The checkout is the package, so mypy must see it through a link that has the package's name.
 lint: $(INSTALLED)

@@ -17,6 +17,30 @@ MISSING = -1
 
 Input = Literal["variants", "harmfulness", "expression", "network"]
 
+TRUNCATING = frozenset(
+    {
+        "transcript_ablation",
+        "exon_loss_variant",
+        "splice_acceptor_variant",
+        "splice_donor_variant",
+        "splice_site_variant",
+        "stop_gained",
+        "frameshift_variant",
+        "stop_lost",
+        "start_lost",
+        "loss_of_function_variant",
+    }
+)
+"""The consequences that count as loss of function."""
+
+
+@dataclass(frozen=True, eq=False)
+class Synonymous:
+    """A negative control: `variant` and `gene`, and dosages for the rows of the samples."""
+
+    variants: pd.DataFrame
+    genotypes: sparse.csr_array
+
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
@@ -27,7 +51,8 @@ class Cohort:
             optional columns have a fixed meaning: `sequenced` is 0 for a person with no exome,
             and `mutation_count` is a tumour's number of somatic mutations.
         variants: `variant`, `gene` and `harmfulness` (in [0, 1], NaN where unknown). A variant
-            in two genes has two rows.
+            in two genes has two rows. An optional `consequence` is a Sequence Ontology term, such
+            as `stop_gained`, or empty where unknown. Synonymous variants are not listed here.
         genotypes: int8 dosages (1, 2 or `MISSING`), rows of `variants` by rows of `samples`.
         expression: genes by the samples that have expression, on the scale given; NaN where
             a value is missing.
@@ -35,6 +60,12 @@ class Cohort:
         gene_priors: positive relative prior weights by gene; a gene not listed has weight 1.
         covariates: the columns of `samples` that methods should adjust for.
         reconciliation: how the inputs were matched, if the cohort was loaded.
+        gene_features: numbers that describe genes, such as LOEUF, indexed by gene; NaN where
+            unknown.
+        phase: int32, in the shape of `genotypes`, with an entry for each phased heterozygous
+            call. Its size names the person's phase set, and its sign the haplotype that has the
+            listed allele.
+        synonymous: variants that are kept for quality control alone.
     """
 
     samples: pd.DataFrame
@@ -45,6 +76,9 @@ class Cohort:
     gene_priors: pd.Series | None = None
     covariates: tuple[str, ...] = ()
     reconciliation: Reconciliation | None = None
+    gene_features: pd.DataFrame | None = None
+    phase: sparse.csr_array | None = None
+    synonymous: Synonymous | None = None
 
     def __post_init__(self) -> None:
         if self.variants is None and self.expression is None:
@@ -82,6 +116,13 @@ class Cohort:
     def variant_genes(self) -> Ints:
         """Each variant's position in `genes`."""
         return self.gene_positions([] if self.variants is None else self.variants["gene"])
+
+    @cached_property
+    def truncating(self) -> Bools:
+        """Whether each variant is known to cause loss of function."""
+        if self.variants is None or "consequence" not in self.variants:
+            return np.zeros(len(self.variant_genes), dtype=bool)
+        return np.asarray(self.variants["consequence"].isin(TRUNCATING))
 
     @cached_property
     def expression_samples(self) -> Ints:
@@ -127,11 +168,15 @@ class Cohort:
         """The same cohort with some kinds of data withheld."""
         variants = None if "variants" in inputs else self.variants
         if variants is not None and "harmfulness" in inputs:
-            variants = variants.assign(harmfulness=np.nan)
+            variants = variants.assign(harmfulness=np.nan).drop(
+                columns="consequence", errors="ignore"
+            )
         return replace(
             self,
             variants=variants,
             genotypes=None if variants is None else self.genotypes,
+            phase=None if variants is None else self.phase,
+            synonymous=None if variants is None else self.synonymous,
             expression=None if "expression" in inputs else self.expression,
             network=None if "network" in inputs else self.network,
         )
@@ -142,8 +187,21 @@ class Cohort:
         expression = self.expression
         if expression is not None:
             expression = expression[samples["sample"][samples["sample"].isin(expression.columns)]]
-        genotypes = None if self.genotypes is None else self.genotypes[:, rows].sorted_indices()
-        return replace(self, samples=samples, genotypes=genotypes, expression=expression)
+        genotypes, phase = (
+            None if calls is None else calls[:, rows].sorted_indices()
+            for calls in (self.genotypes, self.phase)
+        )
+        synonymous = self.synonymous and replace(
+            self.synonymous, genotypes=self.synonymous.genotypes[:, rows].sorted_indices()
+        )
+        return replace(
+            self,
+            samples=samples,
+            genotypes=genotypes,
+            expression=expression,
+            phase=phase,
+            synonymous=synonymous,
+        )
 
     def with_status(self, is_case: Bools) -> Self:
         """The same people under other labels."""

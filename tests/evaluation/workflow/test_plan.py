@@ -98,4 +98,6 @@ def test_an_edit_to_a_method_touches_no_other_job():
     plan = plan_of()
     own = {method.sources[0] for method in plan.methods.values()}
     for job in ("preparing", "simulating", "scoring"):
-        assert not own & set(reachable_files(PACKAGE / "evaluation" / "workflow" / f"{job}.py", PACKAGE))
+        assert not own & set(
+            reachable_files(PACKAGE / "evaluation" / "workflow" / f"{job}.py", PACKAGE)
+        )
