@@ -2,36 +2,28 @@
 
 import logging
 import sys
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from ..inference.settings import ModelName, Settings
+from ..cohort.sources import Sources
+from ..inference.settings import Settings
 from ..runtime.errors import InputError
+from .fit_options import Files, Model, Sheet, Variants
+from .groups import with_groups
 
 if TYPE_CHECKING:
-    from ..cohort.sources import Sources
     from ..inference.folder import Results
 
 GENES_NAMED = 10
 
 
-def _in(panel: str, text: str, metavar: str | None = None, **more: Any) -> Any:
-    return Option(help=text, rich_help_panel=panel, metavar=metavar, **more)
-
-
-def _file(text: str) -> Any:
-    return _in("Files", text, "FILE")
-
-
-def _sheet(text: str, metavar: str) -> Any:
-    return _in("The sample sheet", text, metavar)
-
-
+@with_groups
 def fit(
+    *,
     out: Annotated[Path, Option(help="The folder for the results.", metavar="DIR")],
     folder: Annotated[
         Path | None,
@@ -39,71 +31,21 @@ def fit(
             help="A cohort folder. A file given below replaces its own.", metavar="COHORT_DIR"
         ),
     ] = None,
-    samples: Annotated[Path | None, _file("The sample sheet: IDs and status.")] = None,
-    vcf: Annotated[Path | None, _file("VCF or BCF, annotated by VEP, SnpEff or ANNOVAR.")] = None,
-    maf: Annotated[Path | None, _file("Somatic mutations, in place of --vcf.")] = None,
-    plink: Annotated[
-        Path | None, _in("Files", "bed, bim and fam files, in place of --vcf.", "PREFIX")
-    ] = None,
-    annotation: Annotated[Path | None, _file("Variants' genes, for --plink or --vcf.")] = None,
-    expression: Annotated[Path | None, _file("A table, GCT or GEO series matrix.")] = None,
-    platform: Annotated[Path | None, _file("GEO's file that names the probes' genes.")] = None,
-    network: Annotated[Path | None, _file("BioGRID, STRING or any edge list.")] = None,
-    string_names: Annotated[Path | None, _file("STRING's protein.info table.")] = None,
-    aliases: Annotated[Path | None, _file("Old and new gene names.")] = None,
-    gene_priors: Annotated[Path | None, _file("Genes and their prior weights.")] = None,
-    id_column: Annotated[str | None, _sheet("The column of IDs.", "COLUMN")] = None,
-    status_column: Annotated[str | None, _sheet("The column of labels.", "COLUMN")] = None,
-    case: Annotated[str | None, _sheet("The label of cases.", "LABEL")] = None,
-    control: Annotated[str | None, _sheet("The label of controls.", "LABEL")] = None,
-    covariates: Annotated[str, _sheet("Columns to adjust for.", "A,B")] = "",
-    batch: Annotated[str | None, _sheet("Expression batches, for ComBat.", "COLUMN")] = None,
-    harmfulness: Annotated[
-        str | None,
-        _in(
-            "Variants",
-            "polyphen, revel, alphamissense, cadd, none, or a field of scores from 0 to 1.",
-            "FIELD",
-            show_default="the first that is there",
-        ),
-    ] = None,
-    max_frequency: Annotated[
-        float | None, _in("Variants", "A ceiling on the cohort's minor allele frequency.", "F")
-    ] = None,
-    maf_absent: Annotated[
-        Literal["unsequenced", "unmutated"],
-        _in("Variants", "A listed patient absent from the MAF: unsequenced or unmutated.", "RULE"),
-    ] = "unsequenced",
-    model: Annotated[
-        ModelName,
-        _in("The model", "paper is the model as published, which invents genes."),
-    ] = Settings.model,
-    expected_genes: Annotated[
-        float, _in("The model", "A guess at the number of causal genes.", "D")
-    ] = Settings.expected_genes,
+    files: Files,
+    sheet: Sheet,
+    variants: Variants,
+    choices: Model,
     complexity: Annotated[
         Literal["1", "2", "3", "4", "uniform"] | None,
-        _in("The model", "For --model paper: the active genes that make a case."),
+        Option(
+            help="For --model paper: the active genes that make a case.",
+            rich_help_panel="The model",
+        ),
     ] = None,
-    p_fc: Annotated[
-        float, _in("The model", "For --model paper: P(control | no active gene).", "P")
-    ] = Settings.p_fc,
-    network_cap: Annotated[
-        float, _in("The model", "For --model paper: the largest prior from the network.", "P")
-    ] = Settings.network_cap,
-    sparsity_width: Annotated[
-        float, _in("The model", "For --model paper: ρ's SD as a multiple of D.", "W")
-    ] = Settings.sparsity_width,
-    max_sweeps: Annotated[
-        int, _in("The model", "When to give up on convergence.", "N")
-    ] = Settings.max_sweeps,
     permutations: Annotated[
-        int, _in("The model", "Count the calls in this many fits to shuffled labels.", "N")
+        int, Option(help="Count the calls in this many fits to shuffled labels.", metavar="N")
     ] = 0,
-    seed: Annotated[int, _in("The model", "Decides the shuffles.", "S")] = 0,
-    threads: Annotated[
-        int, Option(help="Results do not depend on it.", metavar="N")
-    ] = Settings.threads,
+    seed: Annotated[int, Option(help="Decides the shuffles.", metavar="S")] = 0,
     save_cohort: Annotated[
         Path | None,
         Option(help="Also write the inputs as a new cohort folder, for `score`.", metavar="DIR"),
@@ -111,15 +53,14 @@ def fit(
     report: Annotated[bool, Option(help="Write report.html.")] = True,
 ) -> None:
     """Find the genes that explain a cohort's disease, and write tables and a report."""
-    given = dict(locals())
-    chosen = complexity or str(Settings.complexity)
-    given["complexity"] = int(chosen) if chosen.isdigit() else chosen
-
-    from ..cohort.sources import Sources
     from ..inference.permutations import check_permutations
 
-    settings, sources = Settings(**_own(Settings, given)), Sources(**_own(Sources, given))
-    if folder is None and not any(isinstance(v, Path) for v in vars(sources).values()):
+    settings = Settings(**choices)
+    if complexity is not None:
+        chosen = complexity if complexity == "uniform" else int(complexity)
+        settings = replace(settings, complexity=chosen)
+    sources = Sources(folder, **files, **sheet, **variants)
+    if folder is None and not files:
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
     check_permutations(permutations, seed, fewest=0)
     if save_cohort is not None and (save_cohort.exists() or save_cohort.resolve() == out.resolve()):
@@ -128,13 +69,8 @@ def fit(
     _summarise(results, out / "report.html" if report else out)
 
 
-def _own(kind: type, given: dict[str, Any]) -> dict[str, Any]:
-    """The options that are fields of this dataclass."""
-    return {field.name: given[field.name] for field in fields(kind) if field.name in given}
-
-
 def _run(
-    sources: "Sources",
+    sources: Sources,
     settings: Settings,
     out: Path,
     save_cohort: Path | None,

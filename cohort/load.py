@@ -20,6 +20,7 @@ from .formats.priors import read_gene_priors
 from .formats.samples import read_samples
 from .formats.vcf import read_vcf
 from .genes import GeneNames, read_aliases
+from .genotypes import read_calls, warn_of_unread_genotypes
 from .ids import Roster
 from .joining import Parts, join
 from .manifest import read_manifest
@@ -60,94 +61,15 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
     if sources.aliases is not None:
         genes = read_aliases(sources.aliases, record.open("aliases", sources.aliases))
     parts = Parts(
-        calls=_calls(sources, samples, roster, genes, record),
+        calls=read_calls(sources, samples, roster, genes, record),
         expression=_expression(sources, roster, genes, record),
         network=_network(sources, genes, record),
         gene_priors=_gene_priors(sources, genes, record),
     )
     if sources.folder is not None and parts.calls is None:
-        _warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
+        warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
     cohort = join(samples, parts, tuple(sources.covariates), record)
     return replace(cohort, reconciliation=record), record
-
-
-def _warn_of_unread_genotypes(folder: Path, account: Account) -> None:
-    kinds = {".vcf": "--vcf", ".bcf": "--vcf", ".maf": "--maf", ".bed": "--plink"}
-    for path in sorted(folder.iterdir()):
-        if flag := kinds.get(Path(path.name.removesuffix(".gz")).suffix):
-            account.warnings.append(f"{path.name} is beside it, but is read only with {flag}")
-
-
-def _calls(
-    sources: Sources,
-    samples: pd.DataFrame,
-    roster: Roster,
-    genes: GeneNames,
-    record: Reconciliation,
-) -> Calls | None:
-    if sources.variants is not None and sources.genotypes is not None:
-        account = record.open("variants", sources.variants)
-        accounts = account, record.open("genotypes", sources.genotypes)
-        tables = sources.variants, sources.genotypes
-        with step("Reading variants"):
-            calls = read_call_tables(tables, sources.harmfulness, roster, genes, accounts)
-        if "sequenced" in samples:
-            calls = without_unsequenced(calls, samples["sequenced"].to_numpy() != 0, accounts[1])
-        note_major_alleles(calls, account)
-    elif sources.maf is not None:
-        account = record.open("maf", sources.maf)
-        with step("Reading mutations"):
-            calls = read_maf(
-                sources.maf,
-                harmfulness=sources.harmfulness,
-                absent=sources.maf_absent,
-                roster=roster,
-                genes=genes,
-                account=account,
-            )
-    elif sources.vcf is not None or sources.plink is not None:
-        calls, account = _germline_calls(sources, roster, genes, record)
-    else:
-        return None
-    calls = below_ceiling(calls, sources.max_frequency, account)
-    return _with_scores_settled(calls, sources.harmfulness, account)
-
-
-def _germline_calls(
-    sources: Sources, roster: Roster, genes: GeneNames, record: Reconciliation
-) -> tuple[Calls, Account]:
-    annotation = None
-    if sources.annotation is not None:
-        listed = record.open("annotation", sources.annotation)
-        with step("Reading annotations"):
-            annotation = Annotations(sources.annotation, sources.harmfulness, listed)
-    if sources.vcf is not None:
-        account = record.open("vcf", sources.vcf)
-        return read_vcf(
-            Path(sources.vcf),
-            annotation=annotation,
-            harmfulness=sources.harmfulness,
-            roster=roster,
-            genes=genes,
-            account=account,
-        ), account
-    assert sources.plink is not None
-    assert annotation is not None
-    bed, bim, fam = (plink_file(sources.plink, suffix) for suffix in ("bed", "bim", "fam"))
-    account = record.open("plink", bed, bim=bim, fam=fam)
-    return read_plink(
-        sources.plink, annotation=annotation, roster=roster, genes=genes, account=account
-    ), account
-
-
-def _with_scores_settled(calls: Calls, harmfulness: str | None, account: Account) -> Calls:
-    """Withhold every score if none is wanted, and otherwise count the unknown ones."""
-    if (harmfulness or "").casefold() == NO_SCORES:
-        account.notes.append("harmfulness is withheld, as asked")
-        return replace(calls, variants=calls.variants.assign(harmfulness=float("nan")))
-    if unknown := calls.variants["variant"][calls.variants["harmfulness"].isna()].nunique():
-        account.notes.append(f"harmfulness is unknown for {counted(unknown, 'variants')}")
-    return calls
 
 
 def _expression(

@@ -1,15 +1,20 @@
-"""The description of a cohort's inputs and of how to read them."""
+"""The description of a cohort's inputs and of how to read them.
+
+The command line takes its defaults from here, so pandas is not imported until it is needed.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from ..runtime.errors import InputError
-from .tables.table import FilePath, Source
+
+if TYPE_CHECKING:
+    from .tables.table import FilePath, Source
 
 AbsentRule = Literal["unsequenced", "unmutated"]
 
@@ -84,6 +89,8 @@ class Sources:
     maf_absent: AbsentRule = "unsequenced"
 
     def __post_init__(self) -> None:
+        import pandas as pd
+
         named = self.covariates.split(",") if isinstance(self.covariates, str) else self.covariates
         names = dict.fromkeys(name.strip() for name in named if name.strip())
         object.__setattr__(self, "covariates", tuple(names))
@@ -148,7 +155,7 @@ def _folder_tables(folder: Path) -> dict[str, Path]:
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, pd.DataFrame):
+    if hasattr(value, "columns"):
         return "a DataFrame"
     if isinstance(value, PathLike):
         return fspath(value)

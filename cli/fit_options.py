@@ -1,0 +1,70 @@
+"""The options of `genemech fit`. A new one is a field of `Sources` or `Settings`, and a line here."""
+
+from pathlib import Path
+from typing import Annotated, TypedDict
+
+from ..cohort.sources import AbsentRule, Sources
+from ..inference.settings import ModelName, Settings
+from .groups import Flag, options
+
+
+@options("Files", of=Sources)
+class Files(TypedDict, total=False):
+    """The inputs."""
+
+    samples: Annotated[Path, Flag("The sample sheet: IDs and status.", "FILE")]
+    vcf: Annotated[Path, Flag("VCF or BCF, annotated by VEP, SnpEff or ANNOVAR.", "FILE")]
+    maf: Annotated[Path, Flag("Somatic mutations, in place of --vcf.", "FILE")]
+    plink: Annotated[Path, Flag("bed, bim and fam files, in place of --vcf.", "PREFIX")]
+    annotation: Annotated[Path, Flag("Variants' genes, for --plink or --vcf.", "FILE")]
+    expression: Annotated[Path, Flag("A table, GCT or GEO series matrix.", "FILE")]
+    platform: Annotated[Path, Flag("GEO's file that names the probes' genes.", "FILE")]
+    network: Annotated[Path, Flag("BioGRID, STRING or any edge list.", "FILE")]
+    string_names: Annotated[Path, Flag("STRING's protein.info table.", "FILE")]
+    aliases: Annotated[Path, Flag("Old and new gene names.", "FILE")]
+    gene_priors: Annotated[Path, Flag("Genes and their prior weights.", "FILE")]
+
+
+@options("The sample sheet", of=Sources)
+class Sheet(TypedDict, total=False):
+    """How to read the sample sheet."""
+
+    id_column: Annotated[str, Flag("The column of IDs.", "COLUMN")]
+    status_column: Annotated[str, Flag("The column of labels.", "COLUMN")]
+    case: Annotated[str, Flag("The label of cases.", "LABEL")]
+    control: Annotated[str, Flag("The label of controls.", "LABEL")]
+    covariates: Annotated[str, Flag("Columns to adjust for.", "A,B")]
+
+
+@options("Variants", of=Sources)
+class Variants(TypedDict, total=False):
+    """Which variants and calls to use."""
+
+    harmfulness: Annotated[
+        str,
+        Flag(
+            "polyphen, revel, alphamissense, cadd, none, or a field of scores from 0 to 1.",
+            "FIELD",
+            show_default="the first that is there",
+        ),
+    ]
+    max_frequency: Annotated[float, Flag("A ceiling on the cohort's minor allele frequency.", "F")]
+    maf_absent: Annotated[
+        AbsentRule, Flag("A listed patient absent from the MAF: unsequenced or unmutated.", "RULE")
+    ]
+
+
+@options("The model", of=Settings)
+class Model(TypedDict, total=False):
+    """The choices of the fit."""
+
+    model: Annotated[ModelName, Flag("paper is the model as published, which invents genes.")]
+    expected_genes: Annotated[float, Flag("A guess at the number of causal genes.", "D")]
+    batch: Annotated[str, Flag("The sheet's column of expression batches, for ComBat.", "COLUMN")]
+    p_fc: Annotated[float, Flag("For --model paper: P(control | no active gene).", "P")]
+    network_cap: Annotated[
+        float, Flag("For --model paper: the largest prior from the network.", "P")
+    ]
+    sparsity_width: Annotated[float, Flag("For --model paper: ρ's SD as a multiple of D.", "W")]
+    max_sweeps: Annotated[int, Flag("When to give up on convergence.", "N")]
+    threads: Annotated[int, Flag("Results do not depend on it.", "N")]
