@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.errors import InputError
+from .quality.record import Quality
 from .reconciliation import Reconciliation
 
 MISSING = -1
@@ -66,6 +67,7 @@ class Cohort:
             call. Its size names the person's phase set, and its sign the haplotype that has the
             listed allele.
         synonymous: variants that are kept for quality control alone.
+        quality: what quality control found and changed, if it has been run.
     """
 
     samples: pd.DataFrame
@@ -79,6 +81,7 @@ class Cohort:
     gene_features: pd.DataFrame | None = None
     phase: sparse.csr_array | None = None
     synonymous: Synonymous | None = None
+    quality: Quality | None = None
 
     def __post_init__(self) -> None:
         if self.variants is None and self.expression is None:

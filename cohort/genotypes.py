@@ -1,31 +1,22 @@
 """From whichever source of genotypes was given to the calls of the sheet's people."""
 
-
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ..runtime.progress import step
 from .annotation.harmfulness import NO_SCORES
 from .annotation.table import Annotations
-from .cohort import Cohort
 from .formats.calls import Calls, read_call_tables, without_unsequenced
-from .formats.expression import read_expression
 from .formats.frequency import below_ceiling, note_major_alleles
 from .formats.maf import read_maf
-from .formats.network import read_network
 from .formats.plink import read_plink
-from .formats.priors import read_gene_priors
-from .formats.samples import read_samples
 from .formats.vcf import read_vcf
-from .genes import GeneNames, read_aliases
+from .genes import GeneNames
 from .ids import Roster
-from .manifest import read_manifest
 from .reconciliation import Account, Reconciliation, counted
 from .sources import Sources, plink_file
-from .tables.table import FilePath
 
 
 def read_calls(
@@ -107,5 +98,3 @@ def warn_of_unread_genotypes(folder: Path, account: Account) -> None:
     for path in sorted(folder.iterdir()):
         if flag := kinds.get(Path(path.name.removesuffix(".gz")).suffix):
             account.warnings.append(f"{path.name} is beside it, but is read only with {flag}")
-
-

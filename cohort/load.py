@@ -7,25 +7,18 @@ from typing import Any
 import pandas as pd
 
 from ..runtime.progress import step
-from .annotation.harmfulness import NO_SCORES
-from .annotation.table import Annotations
 from .cohort import Cohort
-from .formats.calls import Calls, read_call_tables, without_unsequenced
 from .formats.expression import read_expression
-from .formats.frequency import below_ceiling, note_major_alleles
-from .formats.maf import read_maf
 from .formats.network import read_network
-from .formats.plink import read_plink
 from .formats.priors import read_gene_priors
 from .formats.samples import read_samples
-from .formats.vcf import read_vcf
 from .genes import GeneNames, read_aliases
 from .genotypes import read_calls, warn_of_unread_genotypes
 from .ids import Roster
 from .joining import Parts, join
 from .manifest import read_manifest
-from .reconciliation import Account, Reconciliation, counted
-from .sources import Sources, plink_file
+from .reconciliation import Reconciliation
+from .sources import Sources
 from .tables.table import FilePath
 
 

@@ -1,0 +1,64 @@
+"""What the checks found, and what was done about it."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, Self
+
+Verdict = Literal["passed", "adjusted", "warning", "not checked"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of one check.
+
+    Attributes:
+        name: `relatives`, `ancestry`, `sex`, `coverage` or `synonymous`.
+        verdict: `adjusted` if the cohort was changed, and `warning` if a doubt remains.
+        finding: the same in plain words.
+        covariates: the columns that it added to the samples and to the covariates.
+        left_out: the people that it took out of the analysis.
+        measures: its numbers and lists, as JSON can hold them.
+        plot: what the report draws, of a size that does not grow with the cohort.
+    """
+
+    name: str
+    verdict: Verdict
+    finding: str
+    covariates: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    measures: dict[str, Any] = field(default_factory=dict)
+    plot: dict[str, list[float]] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.finding}"
+
+
+@dataclass(frozen=True)
+class Quality:
+    """The record of a cohort's quality control. `str()` prints it."""
+
+    checks: tuple[Check, ...]
+
+    def __getitem__(self, name: str) -> Check:
+        return {check.name: check for check in self.checks}[name]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The findings that changed the cohort or leave a doubt."""
+        return [str(check) for check in self.checks if check.verdict in ("adjusted", "warning")]
+
+    def to_dict(self, *, plots: bool = True) -> dict[str, Any]:
+        """The checks by name, as plain containers."""
+        skipped = ("name",) if plots else ("name", "plot")
+        return {
+            check.name: {key: value for key, value in asdict(check).items() if key not in skipped}
+            for check in self.checks
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """The inverse of `to_dict`. Raises TypeError for anything else."""
+        return cls(tuple(Check(name, **fields) for name, fields in dict(stored).items()))
+
+    def __str__(self) -> str:
+        lines = (f"{check.name} ({check.verdict}): {check.finding}" for check in self.checks)
+        return "\n  ".join(["quality control:", *lines])
