@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .cohort.cohort import Cohort
     from .cohort.load import load_cohort
+    from .evaluation.scenarios.framework.interface import scenario
     from .figures.reports.cohort_report import save
     from .inference.fit import fit
     from .inference.folder import read_results
@@ -30,6 +31,7 @@ __all__ = [
     "method",
     "read_results",
     "save",
+    "scenario",
     "simulate",
 ]
 
@@ -43,6 +45,7 @@ _HOMES = {
     "method": ".methods.framework.interface",
     "read_results": ".inference.folder",
     "save": ".figures.reports.cohort_report",
+    "scenario": ".evaluation.scenarios.framework.interface",
     "simulate": ".sim.simulate",
 }
 

@@ -1,0 +1,78 @@
+"""What a scenario is: one function that makes a cohort and names its causal genes."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ....cohort.cohort import Cohort
+from ....runtime.errors import InputError
+
+__all__ = ["Scenario", "ScenarioError", "scenario"]
+
+Generator = Callable[..., tuple[Cohort, Sequence[str]]]
+
+
+class ScenarioError(InputError):
+    """A scenario broke its contract. The message names the scenario."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A way to make cohorts with a known answer.
+
+    Attributes:
+        name: the name in configs, which is that of its file.
+        label: the name in figures.
+        citation: where its design or its data come from.
+        complete: whether the genes that it names are all the causal ones.
+        function: the function that makes a cohort. Call it through `run`.
+    """
+
+    name: str
+    label: str
+    citation: str
+    complete: bool
+    function: Generator
+
+    def takes(self, parameter: str) -> bool:
+        """Whether the function has this parameter."""
+        return parameter in inspect.signature(self.function).parameters
+
+    def run(self, *, seed: int = 0, **arguments: Any) -> tuple[Cohort, list[str]]:
+        """Make a cohort, and list its causal genes.
+
+        Raises:
+            ScenarioError: what the function returned breaks the contract.
+        """
+        returned: Any = self.function(**arguments, **({"seed": seed} if self.takes("seed") else {}))
+        if not (isinstance(returned, tuple) and len(returned) == 2):
+            raise ScenarioError(f"{self.name} must return a cohort and its causal genes")
+        cohort, genes = returned
+        if not isinstance(cohort, Cohort):
+            raise ScenarioError(f"{self.name} returned {type(cohort).__name__}, not a Cohort")
+        if isinstance(genes, str) or not all(isinstance(gene, str) for gene in genes):
+            raise ScenarioError(f"{self.name} must give its causal genes as a list of names")
+        if len(set(genes)) < len(genes):
+            raise ScenarioError(f"{self.name} lists a causal gene twice")
+        if cohort.is_case.all() or not cohort.is_case.any():
+            raise ScenarioError(f"{self.name} returned a cohort that lacks cases or controls")
+        return cohort, [str(gene) for gene in genes]
+
+
+def scenario(
+    *, label: str, citation: str, complete: bool = True
+) -> Callable[[Generator], Scenario]:
+    """Make `function(*, seed, [cases], [reference], option=default, ...)` its file's scenario.
+
+    The function returns a `Cohort` and the names of its causal genes: none if there is no disease.
+    An option annotated as a `Path` names a file or folder under the config's `data`. With
+    `complete=False` the list may lack causal genes, so other calls are not counted as false.
+    """
+
+    def declare(function: Generator) -> Scenario:
+        name = Path(inspect.getfile(inspect.unwrap(function))).stem
+        return Scenario(name, label, citation, complete, function)
+
+    return declare
