@@ -1,4 +1,4 @@
-"""The options of `genemech fit`. A new one is a field of `Sources` or `Settings`, and a line here."""
+"""The options of `genemech fit`. A new one is a field of `Sources` or `Settings` and a line."""
 
 from pathlib import Path
 from typing import Annotated, TypedDict

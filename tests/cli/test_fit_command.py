@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import genemech
-from genemech.cli.fit import fit
+from genemech.cli.main import build_app
 from genemech.cohort.folder import write_cohort
 from genemech.cohort.sources import Sources
 from genemech.inference.folder import FILES, TABLES, read_results
@@ -113,7 +113,9 @@ def test_progress_shows_on_a_terminal_only(first_run, folder, tmp_path, monkeypa
     assert "Fitting" not in first_run[1].out + first_run[1].err
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", Terminal())
-    fit(tmp_path, folder, permutations=1)
+    build_app(("fit",))(
+        ["fit", str(folder), "--out", str(tmp_path), "--permutations", "1"], standalone_mode=False
+    )
     assert "Fitting shuffled labels" in sys.stderr.getvalue()
 
 
