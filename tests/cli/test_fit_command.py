@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import genemech
+from genemech.cli.fit import fit
 from genemech.cli.main import build_app
 from genemech.cohort.folder import write_cohort
 from genemech.cohort.sources import Sources
