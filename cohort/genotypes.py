@@ -86,7 +86,8 @@ def _with_scores_settled(calls: Calls, harmfulness: str | None, account: Account
     """Withhold every score if none is wanted, and otherwise count the unknown ones."""
     if (harmfulness or "").casefold() == NO_SCORES:
         account.notes.append("harmfulness is withheld, as asked")
-        return replace(calls, variants=calls.variants.assign(harmfulness=float("nan")))
+        variants = calls.variants.drop(columns="consequence", errors="ignore")
+        return replace(calls, variants=variants.assign(harmfulness=float("nan")))
     if unknown := calls.variants["variant"][calls.variants["harmfulness"].isna()].nunique():
         account.notes.append(f"harmfulness is unknown for {counted(unknown, 'variants')}")
     return calls

@@ -1,11 +1,15 @@
-"""What a variant does to a gene, from the words of VEP, SnpEff, ANNOVAR, MAF or regenie."""
+"""What a variant does to a gene: any annotator's words as a Sequence Ontology term."""
 
 import re
 from enum import IntEnum
 from functools import lru_cache
 
+from ..cohort import TRUNCATING
 from ..tables.layout import column_key
 from ..tables.numerals import MISSING_WORDS
+
+NON_CODING = "non_coding_variant"
+PROTEIN_ALTERING = "protein_altering_variant"
 
 
 class Severity(IntEnum):
@@ -15,47 +19,80 @@ class Severity(IntEnum):
     NON_CODING = 1
     SYNONYMOUS = 2
     UNRECOGNISED = 3
-    PROTEIN_ALTERING = 4
-    LOSS_OF_FUNCTION = 5
+    DOUBTED_LOSS = 4
+    PROTEIN_ALTERING = 5
+    LOSS_OF_FUNCTION = 6
 
 
-# Matched against a term without case or punctuation, in this order.
+# Each pattern is matched against a word without case or punctuation. The worst term is first.
 _TERMS = {
-    Severity.LOSS_OF_FUNCTION: (
-        r"(hc)?p?lof(hc)?|lossoffunction|ptv|(protein)?truncating(variant|mutation)?"
-        r"|(transcript|feature)ablation|exon(loss|deleted).*|frameshift.*|nonsense(mutation|snv)?"
-        r"|stop(gain|gained|lost|loss)(snv)?|start(lost|loss)|nonstop(mutation)?"
-        r"|(start|stop)codon(snp|dnp|onp|ins|del)|translationstartsite"
-        r"|splicing|(essential)?splicesite|splice(site)?(acceptor|donor)(variant)?"
+    "transcript_ablation": r"(transcript|feature)ablation",
+    "exon_loss_variant": r"exon(loss|deleted).*",
+    "splice_acceptor_variant": r"splice(site)?acceptor(variant)?",
+    "splice_donor_variant": r"splice(site)?donor(variant)?",
+    "splice_site_variant": r"splicing|(essential)?splicesite(variant)?",
+    "frameshift_variant": r"frameshift.*",
+    "stop_gained": r"nonsense(mutation|snv)?|stopgain(ed)?(snv)?",
+    "stop_lost": r"stop(lost|loss)(snv)?|nonstop(mutation)?|stopcodon(snp|dnp|onp|ins|del)",
+    "start_lost": r"start(lost|loss)|startcodon(snp|dnp|onp|ins|del)|translationstartsite",
+    "loss_of_function_variant": (
+        r"(hc)?p?lof(hc)?|lossoffunction(variant)?|ptv|(protein)?truncating(variant|mutation)?"
     ),
-    Severity.PROTEIN_ALTERING: (
-        r".*missense.*|nonsynonymous.*|nonframeshift.*|(conservative|disruptive)?inframe.*"
-        r"|proteinaltering.*|initiatorcodonvariant|rareaminoacidvariant|codon(change|ins|del).*"
-    ),
-    Severity.SYNONYMOUS: r"synonymous.*|silent|(start|stop)retained.*",
-    Severity.NON_CODING: (
+    "inframe_insertion": r"(conservative|disruptive)?(inframe|nonframeshift|codon)ins.*",
+    "inframe_deletion": r"(conservative|disruptive)?(inframe|nonframeshift|codon)del.*",
+    "missense_variant": r".*missense.*|nonsynonymous.*|rareaminoacidvariant",
+    "inframe_variant": r"nonframeshift.*|inframe.*|codonchange.*",
+    PROTEIN_ALTERING: r"proteinaltering.*|initiatorcodonvariant",
+    "synonymous_variant": r"synonymous.*|silent",
+    "stop_retained_variant": r"stopretained.*",
+    "start_retained_variant": r"startretained.*",
+    NON_CODING: (
         r".*(utr|intron|stream|flank|genic|noncoding|rna|regulatory|region|tfb|nmd).*|igr|splice.*"
         r"|(nc|coding)?(transcript|gene|exon|sequence)variant|feature(elongation|truncation)"
         r"|incompleteterminalcodon.*|denovostart.*|startgain(ed)?|sequencefeature|transcript"
         r"|structuralinteractionvariant|proteinproteincontact|transcriptamplification|custom"
         r"|(bidirectional)?genefusion|chromosomenumbervariation|duplication|inversion"
+        r"|codingsequence"
     ),
 }
-_NON_CODING_TRANSCRIPT = re.compile(r"(non_?coding|nc)_transcript", re.IGNORECASE)
+RANK = {term: rank for rank, term in enumerate(reversed(_TERMS), 1)}
+"""Higher for a worse term."""
+
+_SYNONYMOUS = frozenset({"synonymous_variant", "stop_retained_variant", "start_retained_variant"})
+_DOUBTED = re.compile(r"lc(p?lof)?|p?loflc")
+_MAKES_NO_PROTEIN = re.compile(r"(non_?coding|nc|nmd)_transcript", re.IGNORECASE)
+_CODING_BIOTYPE = re.compile(r"(protein)?coding(lof)?|mrna|(ig|tr)\w*(?<!pseudo)gene|(ig|tr)[cdjv]")
 
 
-@lru_cache(maxsize=4096)
-def severity(consequence: str) -> Severity:
-    """The worst of the terms in one transcript's consequence, such as `a&b` or `a,b`."""
-    if _NON_CODING_TRANSCRIPT.search(consequence):
-        return Severity.NON_CODING  # a broken splice site there costs no protein
-    return max(map(_of_term, re.split(r"[&,;+|]", consequence)))
+def sequence_ontology(words: str, biotype: str = "", loftee: str = "") -> str:
+    """The term for one transcript's consequence, or an empty string if it is not known."""
+    return classify(words, biotype, loftee)[1]
+
+
+@lru_cache(maxsize=1 << 14)
+def classify(words: str, biotype: str = "", loftee: str = "") -> tuple[Severity, str]:
+    """The kind and the term of the worst of one transcript's words, such as `a&b` or `a,b`.
+
+    Anything on a transcript that makes no protein is non-coding. A loss of function that LOFTEE
+    marks `LC` is only known to alter the protein.
+    """
+    kind, term = max(map(_of_word, re.split(r"[&,;+|]", words)), key=_order)
+    if kind != Severity.UNSTATED and (_MAKES_NO_PROTEIN.search(words) or not _codes(biotype)):
+        return Severity.NON_CODING, NON_CODING
+    if kind == Severity.LOSS_OF_FUNCTION and loftee.strip().upper() == "LC":
+        return Severity.DOUBTED_LOSS, PROTEIN_ALTERING
+    return kind, term
+
+
+def severity(words: str) -> Severity:
+    """The kind of one transcript's consequence."""
+    return classify(words)[0]
 
 
 def annovar_consequences(genes: str, regions: str, change: str) -> list[tuple[str, str]]:
     """Genes with their consequences, from ANNOVAR's `Gene`, `Func` and `ExonicFunc`."""
     names, places = (re.split(r"[;,]|\\x3b", text) for text in (genes, regions))
-    if _of_term(change) == Severity.UNSTATED:
+    if severity(change) == Severity.UNSTATED:
         change = "exonic"
     terms = [change.replace(r"\x3b", ";") if place == "exonic" else place for place in places]
     if len(terms) != len(names):
@@ -63,9 +100,26 @@ def annovar_consequences(genes: str, regions: str, change: str) -> list[tuple[st
     return list(zip(names, terms, strict=True))
 
 
-def _of_term(term: str) -> Severity:
-    if term.strip().casefold() in MISSING_WORDS:
-        return Severity.UNSTATED
-    key = column_key(term)
-    kinds = (kind for kind, pattern in _TERMS.items() if re.fullmatch(pattern, key))
-    return next(kinds, Severity.UNRECOGNISED)
+def _order(found: tuple[Severity, str]) -> tuple[Severity, int]:
+    return found[0], RANK.get(found[1], 0)
+
+
+def _codes(biotype: str) -> bool:
+    key = column_key(biotype)
+    unstated = biotype.strip().casefold() in MISSING_WORDS
+    return unstated or key == "polymorphicpseudogene" or bool(_CODING_BIOTYPE.fullmatch(key))
+
+
+def _of_word(word: str) -> tuple[Severity, str]:
+    if word.strip().casefold() in MISSING_WORDS:
+        return Severity.UNSTATED, ""
+    key = column_key(word)
+    if _DOUBTED.fullmatch(key):
+        return Severity.DOUBTED_LOSS, PROTEIN_ALTERING
+    term = next((term for term, pattern in _TERMS.items() if re.fullmatch(pattern, key)), "")
+    if term in TRUNCATING:
+        return Severity.LOSS_OF_FUNCTION, term
+    if term in _SYNONYMOUS:
+        return Severity.SYNONYMOUS, term
+    others = {"": Severity.UNRECOGNISED, NON_CODING: Severity.NON_CODING}
+    return others.get(term, Severity.PROTEIN_ALTERING), term

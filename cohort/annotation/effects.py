@@ -13,7 +13,7 @@ from ...runtime.errors import InputError
 from ..formats.calls import Calls
 from ..genes import GeneNames
 from ..reconciliation import Account, counted, some
-from .consequences import Severity, severity
+from .consequences import Severity, classify, severity
 from .harmfulness import LOSS_OF_FUNCTION
 
 Effect = tuple[str, str, float]
@@ -46,17 +46,17 @@ class Selection:
     def __init__(self, account: Account) -> None:
         self.account = account
         self.names: list[str] = []
-        self._rows: list[tuple[int, str, float]] = []
+        self._rows: list[tuple[int, str, float, str]] = []
         self._left_out: dict[str, list[str]] = defaultdict(list)
         self._counts: Counter[str] = Counter()
         self._unrecognised: dict[str, None] = {}
 
     def offer(self, name: str, effects: Iterable[Effect]) -> bool:
         """Whether the variant is kept. If so, its genotypes must be the next row."""
-        worst: dict[str, tuple[Severity, float]] = {}
+        worst: dict[str, tuple[Severity, float, str]] = {}
         reason = Severity.UNSTATED
         for gene, consequence, score in effects:
-            kind = severity(consequence)
+            kind, term = classify(consequence)
             if kind < Severity.UNRECOGNISED:
                 reason = max(reason, kind)
                 continue
@@ -64,14 +64,14 @@ class Selection:
                 self._unrecognised[consequence] = None
             elif kind == Severity.LOSS_OF_FUNCTION:
                 score = LOSS_OF_FUNCTION
-            rank = kind, -1.0 if math.isnan(score) else score
+            rank = kind, -1.0 if math.isnan(score) else score, term
             if gene not in worst or rank > worst[gene]:
                 worst[gene] = rank
         if not worst:
             self.skip(name, _LEFT_OUT[reason])
             return False
-        for gene, (_, score) in worst.items():
-            self._rows.append((len(self.names), gene, score))
+        for gene, (_, score, term) in worst.items():
+            self._rows.append((len(self.names), gene, score, term))
         self.names.append(name)
         return True
 
@@ -96,7 +96,7 @@ class Selection:
         account.found["variants"] = len(self.names) + self._counts.total()
         for reason, names in self._left_out.items():
             account.drop("variants", reason, names, total=self._counts[reason])
-        table = pd.DataFrame(self._rows, columns=["row", "gene", "harmfulness"])
+        table = pd.DataFrame(self._rows, columns=["row", "gene", "harmfulness", "consequence"])
         table = table.astype({"row": np.int64, "gene": str, "harmfulness": float})
         table["gene"] = genes.standardise(table["gene"], account)
         table["variant"] = pd.array(self.names, dtype=str).take(table["row"].to_numpy())
@@ -112,7 +112,7 @@ class Selection:
         rows = table["row"].to_numpy()
         if not np.array_equal(rows, np.arange(genotypes.shape[0])):
             genotypes = genotypes[rows]
-        return Calls(table[["variant", "gene", "harmfulness"]], genotypes, sequenced)
+        return Calls(table[["variant", "gene", "harmfulness", "consequence"]], genotypes, sequenced)
 
     def _usable(self, table: pd.DataFrame, genotypes: sparse.csr_array) -> pd.DataFrame:
         """Rows with a gene and a carrier, each pair of variant and gene once."""
@@ -144,4 +144,5 @@ class Selection:
                 "REF is counted, with unknown harmfulness, and the name ends in ':ref'"
             )
             table.loc[flipped, "harmfulness"] = np.nan
+            table.loc[flipped, "consequence"] = ""
             table.loc[flipped, "variant"] += ":ref"

@@ -9,8 +9,9 @@ from scipy import sparse
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.errors import InputError
 from ...runtime.limits import check_size
+from ..annotation.consequences import sequence_ontology
 from ..annotation.harmfulness import read_scores
-from ..cohort import MISSING
+from ..cohort import MISSING, Synonymous
 from ..genes import GeneNames
 from ..ids import Roster
 from ..reconciliation import Account
@@ -23,16 +24,26 @@ class Calls:
     """What every reader of genotypes returns.
 
     Attributes:
-        variants: `variant`, `gene` and `harmfulness`.
+        variants: `variant`, `gene`, `harmfulness` and, where the file gives it, `consequence`.
+            With read depths, `depth_cases` and `depth_controls` are each group's mean at the site.
+            `chromosome` is there if the names do not start with it.
         genotypes: int8 dosages, rows of `variants` by the roster's analysed people.
         sequenced: which of those people the file covers.
         mutation_count: each person's somatic mutations, for a MAF.
+        phase: as `Cohort.phase`.
+        synonymous: as `Cohort.synonymous`.
+        above_ceiling: the variants that a ceiling on frequency left out, for quality control.
+        depth: each person's mean read depth, NaN where unknown.
     """
 
     variants: pd.DataFrame
     genotypes: sparse.csr_array
     sequenced: Bools
     mutation_count: Floats | None = None
+    phase: sparse.csr_array | None = None
+    synonymous: Synonymous | None = None
+    above_ceiling: Synonymous | None = None
+    depth: Floats | None = None
 
 
 def read_call_tables(
@@ -84,6 +95,9 @@ def _read_variants(
     variants = pd.DataFrame(
         {"variant": names, "gene": genes.standardise(typed, account), "harmfulness": scores}
     )
+    if (column := table.find("consequence")) is not None:
+        words = table.text(column)
+        variants["consequence"] = words.map({w: sequence_ontology(w) for w in words.unique()})
     account.found["variants"] = names.nunique()
     account.drop("variants", "no gene name", names[variants["gene"] == ""])
     variants = variants[variants["gene"] != ""].drop_duplicates(["variant", "gene"])

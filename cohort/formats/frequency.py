@@ -6,6 +6,7 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ..alleles import allele_counts, is_major
+from ..cohort import Synonymous
 from ..reconciliation import Account, counted, some
 from .calls import Calls
 
@@ -35,4 +36,6 @@ def below_ceiling(calls: Calls, ceiling: float | None, account: Account) -> Call
     reason = f"minor allele frequency above {ceiling:g}"
     account.drop("variants", reason, calls.variants["variant"][common].unique())
     variants = calls.variants[~common].reset_index(drop=True)
-    return replace(calls, variants=variants, genotypes=calls.genotypes[np.flatnonzero(~common)])
+    above = Synonymous(calls.variants[common], calls.genotypes[np.flatnonzero(common)])
+    genotypes = calls.genotypes[np.flatnonzero(~common)]
+    return replace(calls, variants=variants, genotypes=genotypes, above_ceiling=above)

@@ -74,7 +74,7 @@ def dosages(cohort):
 
 def effects(cohort):
     """(variant, gene, harmfulness or None) for each row."""
-    rows = cohort.variants.itertuples(index=False)
+    rows = cohort.variants[["variant", "gene", "harmfulness"]].itertuples(index=False)
     return [(name, gene, None if np.isnan(score) else score) for name, gene, score in rows]
 
 

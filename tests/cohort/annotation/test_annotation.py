@@ -30,7 +30,7 @@ TERMS = {
         "Nonsense_Mutation Frame_Shift_Del Splice_Site stopgain splicing frameshift_deletion pLoF"
     ),
     Severity.PROTEIN_ALTERING: (
-        "missense_variant&NMD_transcript_variant disruptive_inframe_deletion In_Frame_Ins "
+        "missense_variant disruptive_inframe_deletion In_Frame_Ins "
         "Missense_Mutation nonsynonymous_SNV nonframeshift_insertion missense(5/5)"
     ),
     Severity.SYNONYMOUS: "synonymous_variant Silent synonymous_SNV stop_retained_variant",
@@ -160,7 +160,7 @@ TABLES = {
     "vep": [
         "##~ENSEMBL~VARIANT~EFFECT~PREDICTOR",
         "#Uploaded_variation Location Allele Gene Consequence Extra",
-        "3_10_C/T 3:10 T ENSG1 missense_variant,NMD_variant SYMBOL=G1;PolyPhen=benign(0.4)",
+        "3_10_C/T 3:10 T ENSG1 missense_variant,splice_region_variant SYMBOL=G1;PolyPhen=benign(0.4)",
         "3_21_-/AA 3:20-21 AA ENSG2 frameshift_variant IMPACT=HIGH;SYMBOL=G2",
     ],
 }
