@@ -1,8 +1,9 @@
 """The reference data behind a simulation: a network, healthy expression, lengths and scores."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy import sparse
 
 from ..runtime.arrays import Floats, Ints
 from ..runtime.atomic import atomic_file
+from ..runtime.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,14 @@ class Reference:
         shape = (len(self.genes),) * 2
         one_way = sparse.csr_array((np.ones(len(self.edges)), tuple(self.edges.T)), shape)
         return one_way + one_way.T
+
+    def with_network(self, network: pd.DataFrame) -> Self:
+        """The same genes, joined by the edges of another network. Some may be left with none."""
+        ends = np.column_stack([self.index.get_indexer(network[e]) for e in ("gene_a", "gene_b")])
+        ends = ends[(ends >= 0).all(axis=1)]
+        if len(ends) == 0:
+            raise InputError(f"no edge of the network joins two genes of the {self.name} reference")
+        return replace(self, edges=np.unique(np.sort(ends, axis=1), axis=0))
 
 
 def save_reference(reference: Reference, path: Path) -> None:

@@ -6,6 +6,7 @@ that ClinVar's submitters classed as pathogenic or benign.
 """
 
 import numpy as np
+import pandas as pd
 
 from ..runtime.arrays import Floats, Ints
 from ..runtime.errors import InputError
@@ -13,6 +14,7 @@ from .reference import Reference
 
 NAME = "stand-in"
 PAPER_GENES = 6_900
+EXOME_GENES = 19_000
 HEALTHY_PEOPLE = 24
 LOG_LENGTH = (7.123, 0.785)
 
@@ -42,13 +44,23 @@ def stand_in(*, genes: int = PAPER_GENES, seed: int = 0) -> Reference:
     deleterious, neutral = binned_scores()
     return Reference(
         name=NAME,
-        genes=np.array([f"G{number:0{len(str(genes))}}" for number in range(1, genes + 1)]),
+        genes=np.array(_names(genes)),
         edges=_clustered_network(degrees.astype(np.int64), rng),
         expression=_healthy_expression(genes, rng),
         lengths=rng.lognormal(*LOG_LENGTH, genes).round(),
         deleterious_scores=deleterious,
         neutral_scores=neutral,
     )
+
+
+def stand_in_exome(*, genes: int = EXOME_GENES, seed: int = 0) -> pd.DataFrame:
+    """Each gene's `cds_length`."""
+    lengths = np.random.default_rng(seed).lognormal(*LOG_LENGTH, genes).round()
+    return pd.DataFrame({"cds_length": lengths}, pd.Index(_names(genes), name="gene"))
+
+
+def _names(genes: int) -> list[str]:
+    return [f"G{number:0{len(str(genes))}}" for number in range(1, genes + 1)]
 
 
 def _from_quantiles(points: dict[float, float], count: int, rng: np.random.Generator) -> Floats:

@@ -15,11 +15,17 @@ def scatter(
 ) -> sparse.csr_array:
     """Rows by people: each row's `counts` copies, on distinct chromosomes chosen at random."""
     starts = np.concatenate([[0], np.cumsum(counts)])
-    chromosomes = _distinct_draws(starts, ploidy * people, rng.random(starts[-1]))
+    chromosomes = distinct_draws(counts, ploidy * people, rng)
     copies = np.ones(starts[-1], dtype=np.int8)
     matrix = sparse.csr_array((copies, chromosomes // ploidy, starts), (len(counts), people))
     matrix.sum_duplicates()
     return matrix
+
+
+def distinct_draws(counts: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """For each count in turn, that many different numbers below `size`."""
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    return _distinct_draws(starts, size, rng.random(starts[-1]))
 
 
 def sample_counts(counts: Ints, population: int, people: int, rng: np.random.Generator) -> Ints:
@@ -34,10 +40,14 @@ def sample_counts(counts: Ints, population: int, people: int, rng: np.random.Gen
 
 
 def drifted_counts(counts: Ints, population: int, people: int, rng: np.random.Generator) -> Ints:
-    """Copies in a sample from a related population, by the Balding-Nichols model."""
-    frequency = counts / (2 * population)
-    scale = (1 - FIXATION_INDEX) / FIXATION_INDEX
-    return rng.binomial(2 * people, rng.beta(scale * frequency, scale * (1 - frequency)))
+    """Copies in a sample from a related population."""
+    return rng.binomial(2 * people, drifted(counts / (2 * population), FIXATION_INDEX, rng))
+
+
+def drifted(frequency: Floats, fixation_index: float, rng: np.random.Generator) -> Floats:
+    """Allele frequencies after drift, by the Balding-Nichols model."""
+    scale = (1 - fixation_index) / fixation_index
+    return rng.beta(scale * frequency, scale * (1 - frequency))
 
 
 @kernel

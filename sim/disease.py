@@ -1,6 +1,9 @@
 """The causal genes, and who in the population has the disease."""
 
+from collections.abc import Collection
+
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -10,14 +13,31 @@ from .design import PREVALENCE, Design
 
 
 def choose_causal_genes(
-    adjacency: sparse.csr_array, design: Design, rng: np.random.Generator
+    genes: pd.Index,
+    wanted: int,
+    rng: np.random.Generator,
+    *,
+    adjacency: sparse.csr_array | None = None,
+    candidates: Collection[str] | None = None,
 ) -> Ints:
-    """Grow a module from a random gene by adding a random neighbour of a random member."""
-    genes, wanted = adjacency.shape[0], design.causal_genes
-    if wanted > genes:
-        raise InputError(f"causal_genes is {wanted}, but the reference has {genes} genes")
-    if design.scattered or wanted == 0:
-        return np.sort(rng.choice(genes, wanted, replace=False))
+    """Positions in `genes`: a module of `adjacency` if it is given, or else a random draw.
+
+    Only `candidates` are chosen, if they are given.
+    """
+    allowed = np.arange(len(genes))
+    if candidates is not None:
+        allowed = allowed[genes.isin(list(candidates))]
+    if wanted > len(allowed):
+        source = "the reference has" if candidates is None else "the choice is among"
+        raise InputError(f"causal_genes is {wanted}, but {source} {len(allowed)} genes")
+    if adjacency is None or wanted == 0:
+        return np.asarray(allowed[np.sort(rng.choice(len(allowed), wanted, replace=False))])
+    among = adjacency if candidates is None else adjacency[allowed][:, allowed]
+    return np.asarray(allowed[_grow_module(among, wanted, rng)])
+
+
+def _grow_module(adjacency: sparse.csr_array, wanted: int, rng: np.random.Generator) -> Ints:
+    """Start from a random gene, and keep adding a random neighbour of a random member."""
     _, component = connected_components(adjacency, directed=False)
     roomy = np.flatnonzero(np.bincount(component)[component] >= wanted)
     if len(roomy) == 0:

@@ -1,5 +1,6 @@
 """A simulated cohort: from population and reference data to genotypes and expression."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from .disease import choose_causal_genes, recruit
 from .expression import ANCESTRY_SHIFT_SD, downstream_shifts, simulate_expression
 from .harmfulness import gaussian_scores, resampled_scores
 from .linkage import linked_variants
+from .names import numbered
 from .population import DELETERIOUS_ABOVE, Population, draw_selection
 
 SECOND_ANCESTRY_SHARE = {"cases": 0.7, "controls": 0.3}
@@ -49,9 +51,14 @@ class _Calls:
 
 
 def simulate_cohort(
-    reference: Reference, population: Population, design: Design, *, seed: int
+    reference: Reference,
+    population: Population,
+    design: Design,
+    *,
+    seed: int,
+    candidates: Collection[str] | None = None,
 ) -> Simulation:
-    """Draw a disease and a study of it.
+    """Draw a disease and a study of it. With `candidates`, causal genes are a random draw of them.
 
     Only deleterious alleles and perturbations of causal genes bear on status, so only those are
     drawn for the whole population. All else is drawn for the people of the study alone.
@@ -63,7 +70,10 @@ def simulate_cohort(
     sites = _place_sites(population, weights, design.variant_density, rng)
     rate = _perturbation_rate(sites, population.people * genes, design.expression_share)
 
-    causal = choose_causal_genes(reference.adjacency, design, rng)
+    module = None if design.scattered or candidates is not None else reference.adjacency
+    causal = choose_causal_genes(
+        reference.index, design.causal_genes, rng, adjacency=module, candidates=candidates
+    )
     drives = sites.deleterious & np.isin(sites.genes, causal)
     alleles = scatter(sites.counts[drives], population.people, rng)
     perturbations = _perturb(len(causal), population.people, rate, rng)
@@ -168,7 +178,7 @@ def _tabulate(
         scores = resampled_scores(deleterious[seen], pools, rng)
     variants = pd.DataFrame(
         {
-            "variant": _numbered("v", len(seen)),
+            "variant": numbered("v", len(seen)),
             "gene": reference.index.take(genes[seen]),
             "harmfulness": scores.round(3),
         }
@@ -188,12 +198,5 @@ def _group_shifts(
 
 
 def _sample_sheet(is_case: Bools, second: Bools | None) -> pd.DataFrame:
-    sheet = pd.DataFrame(
-        {"sample": _numbered("S", len(is_case)), "status": is_case.astype(np.int8)}
-    )
+    sheet = pd.DataFrame({"sample": numbered("S", len(is_case)), "status": is_case.astype(np.int8)})
     return sheet if second is None else sheet.assign(ancestry=second.astype(np.int8))
-
-
-def _numbered(prefix: str, count: int) -> pd.Series:
-    width = len(str(count))
-    return pd.Series([f"{prefix}{number:0{width}}" for number in range(1, count + 1)], dtype=str)

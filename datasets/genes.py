@@ -1,0 +1,47 @@
+"""Public tables about genes: gnomAD's rates and constraint, and the genes of diseases."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..cohort.tables.table import read_table
+from ..runtime.errors import InputError
+
+_SITES = ("obs_lof", "obs_mis", "obs_syn")
+
+
+def read_gene_rates(path: Path) -> pd.DataFrame:
+    """From gnomAD 2.1.1's constraint table: `obs_lof`, `obs_mis`, `obs_syn` and `loeuf`, by gene.
+
+    Genes are in the order of their names. Of two rows with one name, that with more missense sites
+    is kept. A gene in which gnomAD could count no truncating site has none.
+    """
+    table = read_table(path, expect=("gene", *_SITES))
+    genes = pd.DataFrame(index=pd.Index(table.text(table.require("gene")), name="gene"))
+    for name, heading in {**{name: name for name in _SITES}, "loeuf": "oe_lof_upper"}.items():
+        values = table.numbers(column := table.require(heading))
+        table.refuse((values < 0) | np.isinf(values), column, "is not a number of 0 or more")
+        genes[name] = values
+    genes = genes[genes.index != ""].dropna(subset="obs_mis").fillna(dict.fromkeys(_SITES, 0))
+    if genes.empty:
+        raise InputError(f"{path}: has no gene with a count of missense sites")
+    genes = genes.sort_values(["gene", "obs_mis"], ascending=[True, False])
+    return genes[~genes.index.duplicated()]
+
+
+def read_disease_genes(path: Path, disease: str = "") -> list[str]:
+    """The table's column `gene`. If it has a column `disease`, only the rows of this disease."""
+    table = read_table(path, expect=("gene", "disease"))
+    genes = table.text(table.require("gene", "symbol"))
+    if disease or table.find("disease") is not None:
+        diseases = table.text(table.require("disease")).str.lower()
+        if not (diseases == disease.lower()).any():
+            known = diseases.unique().tolist()
+            near = get_close_matches(disease.lower(), known) or known[:3]
+            raise InputError(f"{path}: has no disease {disease!r}; it has, for example, {near}")
+        genes = genes[diseases == disease.lower()]
+    if not (names := sorted(set(genes) - {""})):
+        raise InputError(f"{path}: lists no gene")
+    return names

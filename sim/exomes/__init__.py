@@ -1,0 +1,1 @@
+"""Whole exomes at real density, with incomplete penetrance."""

@@ -1,0 +1,89 @@
+"""What kind of exome study to simulate."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from ...runtime.errors import require
+
+Inheritance = Literal["dominant", "recessive", "founder"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExomeDesign:
+    """A case-control study of exomes.
+
+    Attributes:
+        cases: the number of patients.
+        controls: the number of controls.
+        causal_genes: with 0 there is no disease.
+        inheritance: what sets a causal gene apart. `dominant`: its rare damaging variants are
+            more frequent in cases. `recessive`: a few cases have one on each haplotype.
+            `founder`: a single allele is more frequent in cases.
+        truncating_risk: how many times as frequent a truncating variant is in cases (R).
+        missense_risk: the same for a damaging missense variant.
+        recessive_cases: the cases with two hits, for each recessive gene.
+        homozygous_share: the share of them whose two hits are one variant.
+        founder_frequency: a founder allele's frequency in controls.
+        founder_risk: how many times as frequent it is in cases.
+        constrained: draw causal genes from the fifth with the lowest LOEUF.
+        module: grow the causal genes as a module of the network.
+        excess: how many times as frequent every protein-altering variant below 1% is in cases.
+        synonymous_excess: the same for synonymous variants, as after a difference in sequencing.
+        sib_share: the share of cases who are in a pair of siblings.
+        drifted_cases: the share of cases who come from a drifted population.
+        drifted_controls: the share of controls who do.
+        fixation_index: that population's F_ST.
+        common: keep the variants above 1%, which are 14 of every 15 alleles.
+        synonymous: make synonymous variants too, as a negative control.
+        phased: give the phase of every heterozygous call.
+        panel: keep only this many genes, the causal ones among them.
+    """
+
+    cases: int = 2_000
+    controls: int = 4_000
+    causal_genes: int = 20
+    inheritance: Inheritance = "dominant"
+    truncating_risk: float = 10.0
+    missense_risk: float = 3.0
+    recessive_cases: int = 5
+    homozygous_share: float = 0.5
+    founder_frequency: float = 0.001
+    founder_risk: float = 10.0
+    constrained: bool = False
+    module: bool = False
+    excess: float = 1.0
+    synonymous_excess: float = 1.0
+    sib_share: float = 0.0
+    drifted_cases: float = 0.0
+    drifted_controls: float = 0.0
+    fixation_index: float = 0.01
+    common: bool = False
+    synonymous: bool = True
+    phased: bool = False
+    panel: int | None = None
+
+    def __post_init__(self) -> None:
+        kinds = get_args(Inheritance)
+        rules = {
+            "cases": (self.cases >= 2, "at least 2"),
+            "controls": (self.controls >= 2, "at least 2"),
+            "causal_genes": (self.causal_genes >= 0, "0 or more"),
+            "inheritance": (self.inheritance in kinds, " or ".join(kinds)),
+            "recessive_cases": (
+                self.inheritance != "recessive" or 1 <= self.recessive_cases <= self.cases,
+                "between 1 and the number of cases",
+            ),
+            "founder_frequency": (0 < self.founder_frequency <= 0.5, "above 0 and at most 0.5"),
+            "fixation_index": (0 < self.fixation_index < 1, "above 0 and below 1"),
+            "panel": (
+                self.panel is None or self.panel >= max(self.causal_genes, 1),
+                "at least 1, and at least causal_genes",
+            ),
+        }
+        for name in ("truncating_risk", "missense_risk", "founder_risk"):
+            rules[name] = (1 <= getattr(self, name) <= 1_000, "between 1 and 1000")
+        for name in ("excess", "synonymous_excess"):
+            rules[name] = (0 < getattr(self, name) <= 10, "above 0 and at most 10")
+        for name in ("homozygous_share", "sib_share", "drifted_cases", "drifted_controls"):
+            rules[name] = (0 <= getattr(self, name) <= 1, "between 0 and 1")
+        require(self, rules)

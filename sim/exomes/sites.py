@@ -1,0 +1,118 @@
+"""A population's variant sites: their genes, classes, frequencies and effects."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ...datasets.stand_in import EXOME_GENES
+from ...runtime.arrays import Bools, Floats, Ints
+from .design import ExomeDesign
+
+TRUNCATING, MISSENSE, SYNONYMOUS = range(3)
+
+BANDS = {
+    (2e-6, 1e-4): (5, 70, 35),
+    (1e-4, 1e-3): (4, 90, 45),
+    (1e-3, 1e-2): (6, 240, 120),
+    (1e-2, 0.5): (60, 6_000, 3_000),
+}
+"""For each band of frequency, a person's alleles of each class.
+
+Synonymous alleles are half the missense ones, as are the sites in gnomAD 2.1.1.
+"""
+
+RAREST, RISK_BELOW, RARE_BELOW = 2e-6, 1e-3, 1e-2
+
+RATE_SHAPES = (1.2, 8.0, 50.0)
+"""The shape of the gamma variate by which a gene's rate departs from its length, by class."""
+
+OBSERVED = ("obs_lof", "obs_mis", "obs_syn")
+"""gnomAD's counts of sites, by class."""
+
+DAMAGING_SHARES = (0.3, 0.05)
+"""The share of missense variants that are damaging, at `RAREST` and at `RARE_BELOW`."""
+
+EFFECT_SPREAD = 0.35
+"""The coefficient of variation of log R between causal genes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Variant sites. `risk` is how many times as frequent each is in cases as in controls."""
+
+    genes: Ints
+    classes: Ints
+    frequency: Floats
+    damaging: Bools
+    risk: Floats
+
+    def take(self, rows: Ints) -> Self:
+        """These sites, in this order."""
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def gene_shares(genes: pd.DataFrame, rng: np.random.Generator) -> Floats:
+    """Classes by genes: the share of a whole exome's alleles that each gene has."""
+    if set(OBSERVED) <= set(genes):
+        # Half a site keeps a gene in which gnomAD saw none from having none in any cohort.
+        rates = genes[list(OBSERVED)].to_numpy(float).T + 0.5
+    else:
+        shapes = np.array(RATE_SHAPES)[:, None]
+        rates = genes["cds_length"].to_numpy(float) * rng.gamma(shapes, size=(3, len(genes)))
+    return np.asarray(rates / rates.mean(axis=1, keepdims=True) / max(EXOME_GENES, len(genes)))
+
+
+def draw_sites(
+    shares: Floats, causal: Ints, design: ExomeDesign, rng: np.random.Generator
+) -> Sites:
+    """Every site, gene by gene, in an order that says nothing of its effect."""
+    parts = [
+        _band(shares[kind] * alleles[kind], kind, band, rng)
+        for band, alleles in BANDS.items()
+        for kind in (TRUNCATING, MISSENSE, SYNONYMOUS)
+        if (design.common or band[1] <= RARE_BELOW) and (design.synonymous or kind != SYNONYMOUS)
+    ]
+    if design.inheritance != "dominant":
+        parts.append(_own_alleles(causal, design, rng))
+    sites = Sites(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Sites)))
+    excess = np.where(sites.classes == SYNONYMOUS, design.synonymous_excess, design.excess)
+    sites.risk[:] *= np.where(sites.frequency < RARE_BELOW, excess, 1)
+    if design.inheritance == "dominant":
+        scale = np.zeros(shares.shape[1])
+        scale[causal] = np.maximum(rng.normal(1, EFFECT_SPREAD, len(causal)), 0)
+        acts = np.flatnonzero(can_cause(sites) & (scale[sites.genes] > 0))
+        typical = np.array([design.truncating_risk, design.missense_risk])
+        sites.risk[acts] *= typical[sites.classes[acts]] ** scale[sites.genes[acts]]
+    return sites.take(np.argsort(sites.genes + rng.random(len(sites.genes))))
+
+
+def can_cause(sites: Sites) -> Bools:
+    """Whether each site would raise risk, were its gene causal."""
+    return sites.damaging & (sites.frequency < RISK_BELOW)
+
+
+def _band(alleles: Floats, kind: int, band: tuple[float, float], rng: np.random.Generator) -> Sites:
+    """Sites of log-uniform frequency, enough to give a person each gene's `alleles`."""
+    low, high = np.log(band)
+    mean_frequency = (band[1] - band[0]) / (high - low)
+    genes = np.repeat(np.arange(len(alleles)), rng.poisson(alleles / (2 * mean_frequency)))
+    log_frequency = rng.uniform(low, high, len(genes))
+    damaging = np.full(len(genes), kind == TRUNCATING)
+    if kind == MISSENSE:
+        share = np.interp(log_frequency, np.log([RAREST, RARE_BELOW]), DAMAGING_SHARES)
+        damaging = rng.random(len(genes)) < share
+    classes = np.full(len(genes), kind, dtype=np.int8)
+    return Sites(genes, classes, np.exp(log_frequency), damaging, np.ones(len(genes)))
+
+
+def _own_alleles(causal: Ints, design: ExomeDesign, rng: np.random.Generator) -> Sites:
+    """Each causal gene's founder allele, or two alleles, so that even a tiny gene has two."""
+    if design.inheritance == "founder":
+        genes, frequency, risk = causal, design.founder_frequency, design.founder_risk
+    else:
+        genes, frequency, risk = np.repeat(causal, 2), RAREST, 1.0
+    ones = np.ones(len(genes))
+    classes = rng.choice([TRUNCATING, MISSENSE], len(genes)).astype(np.int8)
+    return Sites(genes, classes, frequency * ones, ones > 0, risk * ones)
