@@ -21,8 +21,12 @@ class Files(TypedDict, total=False):
     platform: Annotated[Path, Flag("GEO's file that names the probes' genes.", "FILE")]
     network: Annotated[Path, Flag("BioGRID, STRING or any edge list.", "FILE")]
     string_names: Annotated[Path, Flag("STRING's protein.info table.", "FILE")]
+    species: Annotated[
+        int, Flag("The taxonomy ID of the network's edges.", "ID", show_default="its commonest")
+    ]
     aliases: Annotated[Path, Flag("Old and new gene names.", "FILE")]
     gene_priors: Annotated[Path, Flag("Genes and their prior weights.", "FILE")]
+    gene_features: Annotated[Path, Flag("gnomAD's constraint table, or numbers by gene.", "FILE")]
 
 
 @options("The sample sheet", of=Sources)

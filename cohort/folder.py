@@ -49,3 +49,5 @@ def cohort_tables(cohort: Cohort) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "network", cohort.network
     if cohort.gene_priors is not None:
         yield "gene_priors", cohort.gene_priors.rename_axis("gene").reset_index(name="weight")
+    if cohort.gene_features is not None:
+        yield "gene_features", cohort.gene_features.reset_index(names="gene")

@@ -1,6 +1,7 @@
 """Gene names: one spelling across all inputs."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -10,6 +11,8 @@ import pandas as pd
 from ..runtime.errors import InputError
 from ..runtime.limits import check_size
 from .reconciliation import Account, counted, some
+from .tables.columns import Table
+from .tables.layout import column_key
 from .tables.numerals import MISSING_WORDS
 from .tables.table import Source, read_table
 
@@ -17,10 +20,16 @@ SYMBOL_COLUMNS = (
     *("symbol", "gene_symbol", "hugo_symbol", "hgnc_symbol", "approved_symbol"),
     *("gene_name", "external_gene_name", "gene"),
 )
+ID_COLUMNS = (
+    *("ensembl_gene_id", "gene_stable_id", "gene_id", "ensembl", "ensembl_id", "ensg"),
+    *("entrez_id", "ncbi_gene_id", "entrez", "entrez_gene_id", "hgnc_id"),
+)
+_ID_KEYS = frozenset(map(column_key, (*ID_COLUMNS, "id", "name", "gene")))
 _OLD_COLUMNS = (
     *("alias", "old", "old_symbol", "from", "previous", "synonym", "synonyms", "alias_symbol"),
     *("alias_symbols", "prev_symbol", "previous_symbol", "previous_symbols"),
-    *("ensembl_gene_id", "gene_stable_id", "gene_id", "entrez_id", "ncbi_gene_id"),
+    *ID_COLUMNS,
+    *("transcript_id", "ensembl_transcript_id", "transcript_stable_id", "tx"),
 )
 _NEW_COLUMNS = ("new", "new_symbol", "to", "current", *SYMBOL_COLUMNS)
 
@@ -30,43 +39,107 @@ _DATE = re.compile(
     r"|\d{4}-\d\d-\d\d([ T][\d:]+)?|\d\d?[/.]\d\d?[/.]\d\d(\d\d)?",
     re.IGNORECASE,
 )
-_ENSEMBL = re.compile(r"(ENS[A-Z]*G\d+)(\.\d+(_\d+)?)?(_PAR_Y)?")
-_WITH_ENTREZ = re.compile(r"([^|]+)\|\d+")
+_ENSEMBL = r"(?P<id>ENS[A-Z]*[GT]\d+)(?:\.\d+(?:_\d+)?)?(?:_PAR_Y)?"
+_SYMBOL = r"(?P<symbol>[^|()]+?)"
+_SPELLINGS = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"(?:gene:)?{_ENSEMBL}(?:_at)?",  # Ensembl's GFF3; Brainarray's probe sets
+        rf"{_ENSEMBL}(?:\s*[_|:;,/]+\s*|\s+|-){_SYMBOL}(?:\|.*)?",
+        rf"{_ENSEMBL}\s*\({_SYMBOL}\)",
+        rf"{_SYMBOL}\s*\({_ENSEMBL}\)",  # UK Biobank's files for regenie
+        rf"{_SYMBOL}[-_|:;,/.\s]+{_ENSEMBL}\.?",
+        rf"{_SYMBOL}(?:\|\d+|\s*\(\d+\)|\.\.\d+\.)",  # with Entrez's ID: TCGA, DepMap, R
+        rf"\d+\|{_SYMBOL}",
+        rf"gene-{_SYMBOL}(?:\|.*)?",  # NCBI's GFF3
+    )
+)
+_PLAIN = re.compile(r"(?!ENS|gene-)[A-Za-z0-9-]+(?<!\d{11})")
 
 
 @dataclass
 class GeneNames:
-    """Turns each input's names for genes into the cohort's. `aliases` maps old names to new."""
+    """Turns each input's names for genes into the cohort's.
+
+    Attributes:
+        aliases: the new name of each old one, and the symbol of each Ensembl ID.
+        known: the names given out so far. The first input to name a gene settles its spelling.
+    """
 
     aliases: dict[str, str] = field(default_factory=dict)
+    known: set[str] = field(default_factory=set)
 
     def learn(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Note the symbols that an annotation gives for Ensembl IDs, for other inputs to use."""
         for identifier, symbol in pairs:
-            if symbol and (found := _ENSEMBL.fullmatch(identifier)):
-                self.aliases.setdefault(found[1], self.aliases.get(symbol, symbol))
+            if symbol and (found := _SPELLINGS[0].fullmatch(identifier)):
+                self.aliases.setdefault(found["id"], self.aliases.get(symbol, symbol))
 
-    def standardise(self, names: pd.Series, account: Account) -> pd.Series:
-        """Each name without version and under its alias; empty if it is missing or a date."""
-        codes, distinct = pd.factorize(names)
+    def standardise(
+        self, names: pd.Series, account: Account, ids: pd.Series | None = None
+    ) -> pd.Series:
+        """Each name as the cohort spells it; empty if it is missing or a date.
+
+        `ids` are the Ensembl IDs beside the names, which settle a symbol that has changed.
+        """
+        codes, distinct = pd.factorize(names if ids is None else names + "\n" + ids)
         check_size(account.name, len(distinct), "genes")
-        typed = distinct.tolist()
-        bare = [_bare(name) for name in typed]
-        renamed = {old: self.aliases[old] for old in bare if self.aliases.get(old, old) != old}
-        dates = [name for name in bare if _DATE.fullmatch(name) and name not in renamed]
-        if dates:
+        typed = [name.partition("\n")[::2] for name in distinct.tolist()]
+        parts = [_parts(name, beside) for name, beside in typed]
+        _note_spellings([name for name, _ in typed], [name for name, _ in parts], account)
+        final = self._resolved(parts)
+        if dates := [name for name in dict.fromkeys(final) if _DATE.fullmatch(name)]:
             account.warnings.append(
                 f"left out {counted(len(dates), 'gene names')} that a spreadsheet has turned into "
                 f"dates ({some(dates, 30)}); restore the symbols, or list them as aliases"
             )
-        if stripped := sum(name.startswith("ENS") and _bare(name) != name for name in typed):
-            account.notes.append(f"versions were stripped from {counted(stripped, 'Ensembl IDs')}")
+        changes = self._respelled(final, account) | dict.fromkeys(dates, "")
+        renamed = {
+            old or id_: new for (old, id_), new in zip(parts, final, strict=True) if old != new
+        }
         if renamed:
             pairs = some(f"{old} to {new}" for old, new in renamed.items())
             account.notes.append(f"renamed {counted(len(renamed), 'genes')} ({pairs})")
-        changes = renamed | dict.fromkeys(dates, "")
-        final = [changes.get(name, name) for name in bare]
+        final = [changes.get(name, name) for name in final]
+        for (symbol, identifier), name in zip(parts, final, strict=True):
+            # Later inputs may have only the other of the two names.
+            if name and identifier and (other := symbol if name == identifier else identifier):
+                self.aliases.setdefault(other, name)
+        self.known.update(filter(None, final))
         return pd.Series(pd.array(final, dtype=str).take(codes), index=names.index)
+
+    def _resolved(self, parts: list[tuple[str, str]]) -> list[str]:
+        """Each name under its alias, or else under the name that its ID already has."""
+        names = [self.aliases.get(name, name) for name, _ in parts]
+        free = self.known.difference(names)
+        for row, (_, identifier) in enumerate(parts):
+            by_id = self.aliases.get(identifier, identifier)
+            if by_id in free and names[row] not in self.known:
+                names[row] = by_id
+        return names
+
+    def _respelled(self, names: list[str], account: Account) -> dict[str, str]:
+        """Names that differ from one known name, and only in letter case or as R respells them."""
+        new, free = _by_key(set(names) - self.known), _by_key(self.known.difference(names))
+        changes = {new[key]: free[key] for key in sorted(new.keys() & free.keys())}
+        if changes:
+            pairs = some(f"{old} to {new}" for old, new in changes.items())
+            text = f"matched {counted(len(changes), 'genes')} apart from case or dots ({pairs})"
+            if len(changes) > len(self.known.intersection(names)):
+                account.warnings.append(f"{text}; check that the inputs are of one species")
+            else:
+                account.notes.append(text)
+        return changes
+
+
+def ensembl_ids(table: Table) -> pd.Series | None:
+    """The table's column of Ensembl's gene IDs, if it has one among its usual names."""
+    for column, name in enumerate(table.names):
+        if column == 0 or column_key(name) in _ID_KEYS:
+            ids = table.text(column)
+            if ids.str.match(r"ENS[A-Z]*G\d").any():
+                return ids
+    return None
 
 
 def read_aliases(source: Source, account: Account) -> GeneNames:
@@ -94,14 +167,44 @@ def read_aliases(source: Source, account: Account) -> GeneNames:
     pairs = pairs[(pairs["old"] != "") & (pairs["new"] != "") & (pairs["old"] != pairs["new"])]
     current = np.asarray(pairs["old"].isin(symbols))
     ambiguous = np.asarray(pairs["old"].duplicated(keep=False)) & ~current
-    account.drop("names", "also a current symbol", pairs["old"][current].unique())
-    account.drop("names", "an alias of several genes", pairs["old"][ambiguous].unique())
+    account.drop("names", "also a current symbol", pairs["old"][current].unique(), expected=True)
+    account.drop(
+        "names", "an alias of several genes", pairs["old"][ambiguous].unique(), expected=True
+    )
     kept = pairs[~current & ~ambiguous]
     account.found["names"], account.used["names"] = pairs["old"].nunique(), len(kept)
     return GeneNames(dict(zip(kept["old"], kept["new"], strict=True)))
 
 
+def _parts(name: str, beside: str = "") -> tuple[str, str]:
+    """A gene's symbol, or else its ID without version; and its Ensembl ID, if there is one."""
+    identifier = _parts(beside)[1] if beside else ""
+    if not _PLAIN.fullmatch(name):
+        for found in filter(None, (spelling.fullmatch(name) for spelling in _SPELLINGS)):
+            fields = found.groupdict()
+            identifier, name = fields.get("id", identifier), fields.get("symbol", "")
+            if name.casefold() in MISSING_WORDS:
+                name = fields.get("id", "")
+            break
+    return "" if name.casefold() in MISSING_WORDS else name, identifier
+
+
 def _bare(name: str) -> str:
-    found = _ENSEMBL.fullmatch(name) or _WITH_ENTREZ.fullmatch(name)
-    name = found[1] if found else name
-    return "" if name.casefold() in MISSING_WORDS else name
+    return _parts(name)[0]
+
+
+def _note_spellings(typed: list[str], bare: list[str], account: Account) -> None:
+    changed = [(old, new) for old, new in zip(typed, bare, strict=True) if new and old != new]
+    if stripped := sum(new.startswith("ENS") for _, new in changed):
+        account.notes.append(f"versions were stripped from {counted(stripped, 'Ensembl IDs')}")
+    if joined := [f"{old} as {new}" for old, new in changed if not new.startswith("ENS")]:
+        account.notes.append(
+            f"read {counted(len(joined), 'names')} as symbols, such as {joined[0]}"
+        )
+
+
+def _by_key(names: set[str]) -> dict[str, str]:
+    """Names without case and with R's dots for dashes, leaving out any that then collide."""
+    keys = {name: name.casefold().replace("-", ".") for name in names if name}
+    counts = Counter(keys.values())
+    return {key: name for name, key in keys.items() if counts[key] == 1}

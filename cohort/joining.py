@@ -11,6 +11,7 @@ from ..runtime.errors import InputError
 from .cohort import MISSING, Cohort
 from .formats.calls import Calls
 from .reconciliation import Account, Reconciliation, counted, some
+from .scale import LARGEST_LOG_VALUE, is_linear
 
 _VARIANT_ROLES = {"vcf", "maf", "plink"}
 _GENES_PER_BLOCK = 1024
@@ -27,6 +28,7 @@ class Parts:
     expression: pd.DataFrame | None
     network: pd.DataFrame | None
     gene_priors: pd.Series | None
+    gene_features: pd.DataFrame | None
 
 
 def join(
@@ -45,6 +47,7 @@ def join(
         parts.network,
         parts.gene_priors,
         covariates,
+        gene_features=parts.gene_features,
     )
     cohort = _people_with_data(cohort, accounts)
     _reconcile_genes(cohort, accounts)
@@ -56,6 +59,8 @@ def join(
         accounts["samples"].notes.append(f"covariates: {', '.join(covariates)}")
     if cohort.variants is not None and "mutation_count" in cohort.samples:
         accounts["variants"].notes.append("taken to be somatic, as people have a mutation_count")
+    for account in record.inputs:
+        account.warn_of_losses()
     record.cohort = {
         "cases": int(cohort.is_case.sum()),
         "controls": int(np.sum(~cohort.is_case)),
@@ -90,8 +95,6 @@ def _people_with_data(cohort: Cohort, accounts: dict[str, Account]) -> Cohort:
         sheet.keep_unmatched("people", f"no {kind}", ids[kept & ~present])
         if lacking := _lacking_class(cohort.is_case[present]):
             accounts[kind].warnings.append(f"covers no {lacking}, so the groups cannot be compared")
-    if np.mean(kept) < 0.5:
-        sheet.warnings.append(f"only {kept.sum():,} of its {len(kept):,} people have any data")
     return cohort if kept.all() else cohort.take(np.flatnonzero(kept))
 
 
@@ -120,20 +123,24 @@ def _reconcile_genes(cohort: Cohort, accounts: dict[str, Account]) -> None:
         nodes = pd.Index(pd.concat([cohort.network["gene_a"], cohort.network["gene_b"]]).unique())
         _restrict(account, nodes, data, cohort.genes)
         outside = len(cohort.network) - int(cohort.adjacency.nnz) // 2
-        account.drop("edges", "an end has neither variants nor expression", outside)
+        account.drop("edges", "an end has neither variants nor expression", outside, expected=True)
         account.used["edges"] -= outside
         if not account.used["edges"]:
             account.warnings.append("no edge joins two of the cohort's genes; is it a network?")
         account.keep_unmatched("genes", "not in the network", cohort.genes.difference(nodes))
     if cohort.gene_priors is not None:
         _restrict(accounts["gene_priors"], cohort.gene_priors.index, data, cohort.genes)
+    if cohort.gene_features is not None:
+        account, described = accounts["gene_features"], cohort.gene_features.index
+        _restrict(account, described, data, cohort.genes)
+        account.keep_unmatched("genes", "no features", cohort.genes.difference(described))
 
 
 def _restrict(account: Account, listed: pd.Index, data: str, genes: pd.Index) -> None:
     _check_overlap(account, listed, data, genes)
     unknown = listed.difference(genes)
     account.found["genes"], account.used["genes"] = len(listed), len(listed) - len(unknown)
-    account.drop("genes", "neither variants nor expression", unknown)
+    account.drop("genes", "neither variants nor expression", unknown, expected=True)
 
 
 def _check_overlap(account: Account, own: pd.Index, name: str, other: pd.Index) -> None:
@@ -184,11 +191,11 @@ def _uneven(missing: sparse.csr_array, groups: list[Bools]) -> Bools:
 
 
 def _describe_expression(expression: pd.DataFrame, account: Account) -> None:
-    from .scale import is_linear
-
     values = expression.to_numpy()
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    scale = "linear, and is logged before use" if is_linear(highest) else "logarithmic"
+    scale = "linear, and is logged before use" if is_linear(values) else "logarithmic"
+    if highest.max() > LARGEST_LOG_VALUE and scale == "logarithmic":
+        scale = "centred, as z-scores are, and is not logged"
     account.notes.append(
         f"values run from {lowest.min():g} to {highest.max():g}: the scale is {scale}"
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from ..runtime.progress import step
 from .cohort import Cohort
 from .formats.expression import read_expression
+from .formats.features import read_gene_features
 from .formats.network import read_network
 from .formats.priors import read_gene_priors
 from .formats.samples import read_samples
@@ -58,6 +59,7 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
         expression=_expression(sources, roster, genes, record),
         network=_network(sources, genes, record),
         gene_priors=_gene_priors(sources, genes, record),
+        gene_features=_gene_features(sources, genes, record),
     )
     if sources.folder is not None and parts.calls is None:
         warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
@@ -87,7 +89,11 @@ def _network(sources: Sources, genes: GeneNames, record: Reconciliation) -> pd.D
     account = record.open("network", sources.network, string_names=sources.string_names)
     with step("Reading the network"):
         return read_network(
-            sources.network, string_names=sources.string_names, genes=genes, account=account
+            sources.network,
+            string_names=sources.string_names,
+            species=sources.species,
+            genes=genes,
+            account=account,
         )
 
 
@@ -96,3 +102,12 @@ def _gene_priors(sources: Sources, genes: GeneNames, record: Reconciliation) -> 
         return None
     account = record.open("gene_priors", sources.gene_priors)
     return read_gene_priors(sources.gene_priors, genes, account)
+
+
+def _gene_features(
+    sources: Sources, genes: GeneNames, record: Reconciliation
+) -> pd.DataFrame | None:
+    if sources.gene_features is None:
+        return None
+    account = record.open("gene_features", sources.gene_features)
+    return read_gene_features(sources.gene_features, genes, account)

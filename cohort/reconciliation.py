@@ -1,11 +1,13 @@
 """What each input held, what was used, and what was dropped and why."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 NAMES_SHOWN = 5
 NAMES_STORED = 1000
+TRACE = 0.01
+"""The share of an input's people, genes or variants that may be lost without a warning."""
 
 
 def some(names: Iterable[object], limit: int = NAMES_SHOWN, *, total: int = 0) -> str:
@@ -25,12 +27,16 @@ def counted(count: int, unit: str) -> str:
 
 @dataclass(frozen=True)
 class Group:
-    """People, genes, variants, edges or rows that met one fate. `names` holds up to 1,000."""
+    """People, genes, variants, edges or rows that met one fate.
+
+    `names` holds up to 1,000. `expected` marks what a filter or a rule exists to leave out.
+    """
 
     unit: str
     reason: str
     count: int
     names: tuple[str, ...] = ()
+    expected: bool = False
 
     def __str__(self) -> str:
         names = f" ({some(self.names, total=self.count)})" if self.names else ""
@@ -67,10 +73,30 @@ class Account:
         return self.path or f"the {self.role or 'given'} table"
 
     def drop(
-        self, unit: str, reason: str, which: int | Iterable[object], *, total: int = 0
+        self,
+        unit: str,
+        reason: str,
+        which: int | Iterable[object],
+        *,
+        total: int = 0,
+        expected: bool = False,
     ) -> None:
-        """Record what was left out: a count, the names, or the first names of a `total`."""
-        self.dropped += _groups(unit, reason, which, total)
+        """Record what was left out: a count, the names, or the first names of a `total`.
+
+        Unless it is `expected`, it counts towards `warn_of_losses`.
+        """
+        groups = _groups(unit, reason, which, total)
+        self.dropped += [replace(group, expected=expected) for group in groups]
+
+    def warn_of_losses(self) -> None:
+        """Warn of each unit of which more than a trace was dropped unexpectedly."""
+        lost = [group for group in self.dropped if not group.expected]
+        for unit in dict.fromkeys(group.unit for group in lost):
+            groups = sorted((g for g in lost if g.unit == unit), key=lambda group: -group.count)
+            count = sum(group.count for group in groups)
+            if count > TRACE * (found := max(count, self.found.get(unit, 0))):
+                causes = "; ".join(map(str, groups))
+                self.warnings.append(f"lost {count / found:.0%} of its {unit}: {causes}")
 
     def keep_unmatched(self, unit: str, reason: str, which: Iterable[object]) -> None:
         """Record what is used although another input lacks it."""

@@ -9,8 +9,17 @@ LARGEST_LOG_VALUE = 50.0
 
 
 def is_linear(values: Floats) -> bool:
-    """Whether these are counts or intensities, as opposed to logarithms."""
-    return bool(values.size and np.fmax.reduce(values, axis=None) > LARGEST_LOG_VALUE)
+    """Whether a whole table holds counts or intensities, as opposed to logarithms or z-scores.
+
+    Both z-scores and intensities less their background can be large, and negative. But
+    intensities are often large, and only those of silent genes fall below 0.
+    """
+    large = np.count_nonzero(values > LARGEST_LOG_VALUE)
+    negative = np.count_nonzero(values < 0) if large else 0
+    if not negative:
+        return bool(large)
+    known = values.size - np.count_nonzero(np.isnan(values))
+    return bool(negative < 0.4 * known and (negative < 0.1 * known or large > 0.01 * known))
 
 
 def log_scale(values: Floats) -> tuple[Floats, bool]:

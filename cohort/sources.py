@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 AbsentRule = Literal["unsequenced", "unmutated"]
 
-FOLDER_TABLES = ("samples", "variants", "genotypes", "expression", "network", "gene_priors")
+FOLDER_TABLES = (
+    "samples",
+    "variants",
+    "genotypes",
+    "expression",
+    "network",
+    "gene_priors",
+    "gene_features",
+)
 _GENOTYPES = ("vcf", "maf", "plink", "genotypes")
 _TABLES = (*FOLDER_TABLES, "maf", "annotation", "platform", "string_names", "aliases")
 _NEEDS = {
@@ -28,6 +36,7 @@ _NEEDS = {
     "annotation": ("vcf", "plink"),
     "platform": ("expression",),
     "string_names": ("network",),
+    "species": ("network",),
     "harmfulness": _GENOTYPES,
     "max_frequency": _GENOTYPES,
 }
@@ -50,8 +59,10 @@ class Sources:
         platform: the GEO platform file that names the genes of `expression`'s probes.
         network: edges between genes.
         string_names: STRING's `protein.info` table.
+        species: the NCBI taxonomy ID of the edges to keep. By default, the network's commonest.
         aliases: old and new gene names.
         gene_priors: `gene` and a positive `weight`.
+        gene_features: gnomAD's constraint table, or a column of genes and columns of numbers.
         id_column: the sample sheet's column of IDs, if it is not a usual name or the first.
         status_column: its column of labels, if it is not a usual name.
         case: the label of cases. With `control` too, people with other labels are dropped.
@@ -87,6 +98,8 @@ class Sources:
     harmfulness: str | None = None
     max_frequency: float | None = None
     maf_absent: AbsentRule = "unsequenced"
+    gene_features: Source | None = None
+    species: int | None = None
 
     def __post_init__(self) -> None:
         import pandas as pd

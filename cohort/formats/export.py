@@ -20,6 +20,7 @@ _FILES = {
     "expression": "expression.tsv",
     "network": "network.tsv",
     "gene_priors": "gene_priors.tsv",
+    "gene_features": "gene_features.tsv",
 }
 _HEADER = """\
 ##fileformat=VCFv4.2

@@ -225,7 +225,9 @@ def _one_row_per_gene(
     means = np.nansum(values[repeated], axis=1, dtype=np.float64) / seen[repeated]
     by_mean = repeated[np.argsort(-means, kind="stable")]
     lower = by_mean[np.asarray(names.iloc[by_mean].duplicated())]
-    account.drop("rows", "the gene has a row with a higher mean", names.iloc[np.sort(lower)])
+    account.drop(
+        "rows", "the gene has a row with a higher mean", names.iloc[np.sort(lower)], expected=True
+    )
     rows = np.setdiff1d(rows, lower)
     account.found["rows"], account.used["rows"] = len(names), len(rows)
     account.found["genes"] = account.used["genes"] = len(rows)

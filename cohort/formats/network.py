@@ -1,4 +1,4 @@
-"""Networks: BioGRID TAB2 and TAB3, STRING, or any list of edges."""
+"""Networks: BioGRID TAB2 and TAB3, MITAB, STRING, or any list of edges."""
 
 from pathlib import Path
 
@@ -23,44 +23,64 @@ _ENDS = (
     ("source_genesymbol", "target_genesymbol"),
     ("source", "target"),
     ("from", "to"),
+    ("preferredName_A", "preferredName_B"),
 )
+_MITAB_IDS = ("ID(s) interactor A", "ID Interactor A")
+_TAXA = ("Organism ID Interactor", "Organism Interactor", "Taxid interactor")
+_UNNAMED = "an end has no gene name"
 
 
 def read_network(
     source: Source,
     *,
     string_names: Source | None = None,
+    species: int | None = None,
     genes: GeneNames | None = None,
     account: Account | None = None,
 ) -> pd.DataFrame:
-    """`gene_a` and `gene_b`: each human physical edge once, with no self-loops.
+    """`gene_a` and `gene_b`: each physical edge once, with no self-loops.
 
     `string_names` is STRING's `protein.info` table, which names the proteins of its links.
+    `species` is the taxonomy ID to keep, by default the one with the most physical edges.
     """
     account = account or Account("network", None if hasattr(source, "columns") else str(source))
-    expect = [name for pair in _ENDS for name in pair]
+    expect = [name for pair in _ENDS for name in pair] + list(_MITAB_IDS)
     table = read_table(source, expect=expect, header_optional=True, account=account)
     account.found["edges"] = len(table)
-    ends = pd.concat([table.text(column) for column in _end_columns(table)], ignore_index=True)
+    ends = pd.concat(_ends(table), ignore_index=True)
     ends = (genes or GeneNames()).standardise(_name_proteins(ends, string_names, table), account)
     codes, names = pd.factorize(ends)
     a, b = codes.reshape(2, -1)
 
     wanted = np.ones(len(table), dtype=bool)
-    faults = _unwanted(table)
-    faults["an end has no gene name"] = np.asarray((names == "")[a] | (names == "")[b])
+    faults = _unwanted(table, species, account)
+    faults[_UNNAMED] = np.asarray((names == "")[a] | (names == "")[b])
     faults["self-loop"] = a == b
     for reason, fault in faults.items():
-        account.drop("edges", reason, int(np.sum(wanted & fault)))
+        account.drop("edges", reason, int(np.sum(wanted & fault)), expected=reason != _UNNAMED)
         wanted &= ~fault
     a, b = a[wanted], b[wanted]
     first = ~pd.Index(np.minimum(a, b) * len(names) + np.maximum(a, b)).duplicated()
-    account.drop("edges", "repeat", int(np.sum(~first)))
+    account.drop("edges", "repeat", int(np.sum(~first)), expected=True)
     if len(table) and not len(a):
         reasons = "; ".join(map(str, account.dropped))
         raise InputError(f"{table.name}: no edge is left after dropping {reasons}")
     account.used["edges"] = int(first.sum())
     return pd.DataFrame({"gene_a": names.take(a[first]), "gene_b": names.take(b[first])})
+
+
+def _ends(table: Table) -> list[pd.Series]:
+    if table.find(*_MITAB_IDS) is None:
+        return [table.text(column) for column in _end_columns(table)]
+    ends = []
+    for end in "AB":
+        # IntAct marks the symbol among the aliases; BioGRID puts it first among the other IDs.
+        aliases = table.text(table.find(f"Alias(es) interactor {end}"))
+        others = table.text(table.find(f"Alt. ID(s) interactor {end}", f"Alt IDs Interactor {end}"))
+        marked = aliases.str.extract(r'\w:"?([^|:"()]+)"?\(gene name\)', expand=False)
+        first = others.str.extract(r"locuslink:([^|]+)", expand=False)
+        ends.append(marked.fillna(first).fillna("").astype(str))
+    return ends
 
 
 def _end_columns(table: Table) -> tuple[int, int]:
@@ -74,15 +94,27 @@ def _end_columns(table: Table) -> tuple[int, int]:
     return (0, 2) if ".sif" in Path(table.name).suffixes and len(table.names) == 3 else (0, 1)
 
 
-def _unwanted(table: Table) -> dict[str, Bools]:
-    """Rows that BioGRID's or STRING's own columns rule out, by reason."""
-    faults = {}
-    species = [table.find(f"Organism ID Interactor {e}", f"Organism Interactor {e}") for e in "AB"]
-    if None not in species:
-        other = [table.text(column) != HUMAN for column in species]
-        faults["not human"] = np.asarray(other[0] | other[1])
+def _unwanted(table: Table, species: int | None, account: Account) -> dict[str, Bools]:
+    """Rows that the database's own columns rule out, by reason."""
+    genetic = np.zeros(len(table), dtype=bool)
     if (kind := table.find("Experimental System Type")) is not None:
-        faults["not physical"] = np.asarray(table.text(kind).str.lower() != "physical")
+        genetic = np.asarray(table.text(kind).str.lower() != "physical")
+    elif (kind := table.find("Interaction type(s)")) is not None:
+        genetic = np.asarray(table.text(kind).str.contains("genetic|phenotypic|synthetic"))
+    faults = {}
+    columns = [table.find(*(f"{name} {end}" for name in _TAXA)) for end in "AB"]
+    if None not in columns:
+        a, b = (table.text(c).str.replace(r"^taxid:(-?\d+).*", r"\1", regex=True) for c in columns)
+        counts = a[(a == b) & ~genetic].value_counts()
+        commonest = max(counts.index, key=lambda one: (counts[one], one == HUMAN), default=HUMAN)
+        taxon = commonest if species is None else str(species)
+        if species is None and taxon != HUMAN:
+            account.notes.append(f"the main species is {taxon}; --species names another")
+        reason = "not human" if taxon == HUMAN else f"not within species {taxon}"
+        faults[reason] = np.asarray((a != taxon) | (b != taxon))
+    elif species is not None:
+        account.warnings.append("has no columns of species, so --species has no effect")
+    faults["not physical"] = genetic
     if (column := table.find("combined_score")) is not None:
         scores = table.numbers(column)
         scale = 1000 if np.any(scores > 1) else 1
@@ -92,7 +124,7 @@ def _unwanted(table: Table) -> dict[str, Bools]:
 
 def _name_proteins(ends: pd.Series, names: Source | None, links: Table) -> pd.Series:
     if names is None:
-        if len(ends) and ends.str.match(r"\d+\.ENSP\d").all():
+        if len(ends) and ends.str.match(r"\d+\.ENS[A-Z]*P\d").all():
             raise InputError(
                 f"{links.name}: names proteins by STRING ID, such as {ends.iloc[0]}; "
                 "give STRING's protein.info file too (--string-names)"

@@ -22,6 +22,7 @@ def read_gene_priors(source: Source, genes: GeneNames, account: Account) -> pd.S
     names, weights = genes.standardise(table.text(gene), account), table.numbers(weight)
     table.refuse((weights <= 0) | np.isinf(weights), weight, "is not a positive weight")
     kept = np.asarray(names != "") & ~np.isnan(weights)
+    account.found["rows"] = len(table)
     account.drop("rows", "no gene name or no weight", int(np.sum(~kept)))
     repeat = pd.DataFrame({"gene": names, "weight": weights}).duplicated()
     table.refuse(kept & names.duplicated() & ~repeat, gene, "has two different weights")

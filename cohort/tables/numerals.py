@@ -8,10 +8,17 @@ import pyarrow.compute as pc
 
 from ...runtime.arrays import Bools, Floats
 
+_NOT = ("available", "applicable", "evaluated", "reported", "collected", "provided", "recorded")
 MISSING_WORDS = frozenset(
     {"", ".", "-", "--", "---", "?", "na", "n/a", "#n/a", "#na", "<na>", "nan", "null", "none"}
-    | {"#div/0!", "#value!", "#num!", "#ref!", "[not available]", "[unknown]", "missing"}
+    | {"#div/0!", "#value!", "#num!", "#ref!", "[unknown]", "missing"}
+    | {"#name?", "#null!", "-nan", "-1.#ind", "1.#qnan", "\\n", "'--", "n.a.", "n.d.", "unknown"}
+    | {f"not {word}" for word in _NOT}
+    | {f"[not {word}]" for word in _NOT}
+    | {"[discrepancy]", "[pending]", "restricted access"}
 )
+MISSING_CODES = (-9, -99, -999, -9999, -99999)
+"""The numbers that PLINK, SPSS and their like write for a missing value."""
 
 _PLAIN = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
 _GROUPED = {
@@ -25,6 +32,18 @@ _SPACED = r"^[-+]?[1-9]\d{0,2}([ '\x{a0}\x{202f}]\d{3})+([.,]\d*)?$"
 def is_missing(cells: pa.ChunkedArray) -> Bools:
     """Whether each cell is empty or says that its value is missing."""
     return np.asarray(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(MISSING_WORDS))))
+
+
+def without_codes(values: Floats) -> Floats:
+    """NaN in place of `MISSING_CODES`, where they lie far below every other value."""
+    lowest = np.fmin.reduce(values, axis=None, initial=0)
+    if lowest not in MISSING_CODES:
+        return values
+    coded = np.isin(values, MISSING_CODES)
+    floor = np.fmin.reduce(values, axis=None, initial=0, where=~coded)
+    # A logarithm or a z-score can be -9, so that code counts only beside values from 0 up.
+    coded &= (values < 4 * floor) & ((values != -9) | (floor == 0))
+    return np.where(coded, np.nan, values).astype(values.dtype, copy=False)
 
 
 def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:

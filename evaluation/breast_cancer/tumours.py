@@ -83,7 +83,7 @@ def _read_subtypes(path: Path) -> pd.DataFrame:
 
 def _without_placeholders(expression: pd.DataFrame) -> pd.DataFrame:
     """Tables of log RSEM hold an exact 0 where there was no logarithm, or no value."""
-    if is_linear(expression.max(axis=1).to_numpy()):
+    if is_linear(expression.to_numpy()):
         return expression
     return expression.mask(expression == 0).dropna(how="all")
 
