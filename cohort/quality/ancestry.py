@@ -1,0 +1,134 @@
+"""The check of ancestry: whether principal components go with status."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from ...runtime.arrays import Bools, Floats, Ints
+from ..cohort import Cohort
+from ..reconciliation import counted
+from .association import residuals, status_z, two_sided
+from .components import COMPONENTS, Components, Standardised, principal_components
+from .markers import Markers
+from .record import Check
+
+FEWEST_PEOPLE, FEWEST_GENES, FEWEST_ALLELES_PER_PERSON = 30, 100, 10
+ALLELES_PER_PERSON = 800
+"""The markers' entries for an average person, which is what the components cost."""
+
+ASSOCIATED_BELOW = 0.01
+"""The chance of adjusting a cohort that needs none, over all components."""
+
+INCLUDED_BELOW = 0.05
+SUSPECT_BELOW, MOST_SUSPECTS = 0.001, 0.1
+REGIONS, FEWEST_REGIONS = 64, 10
+PEOPLE_DRAWN = 1000
+COLUMN = "ancestry_PC{}"
+
+
+def check_ancestry(
+    cohort: Cohort, markers: Markers, analysed: Bools, fitted: Bools, *, adjust: bool
+) -> tuple[Check, pd.DataFrame]:
+    """The check, and the covariates that it calls for.
+
+    Disease genes also set cases apart, and adjusting for them would erase them. So components
+    must go with status without the genes that do so themselves, and must span the exome.
+    """
+    markers = choose_markers(markers)
+    genes, none = len(np.unique(markers["gene"])), pd.DataFrame()
+    alleles = markers["carriers"].sum() / markers.sequenced.sum()
+    if fitted.sum() < FEWEST_PEOPLE or genes < FEWEST_GENES or alleles < FEWEST_ALLELES_PER_PERSON:
+        finding = (
+            f"{counted(len(markers), 'shared variants')} in {counted(genes, 'genes')} and "
+            f"{counted(int(fitted.sum()), 'people')} are too few to tell ancestry from disease; "
+            "if the groups may differ, give components from other data as covariates"
+        )
+        return Check("ancestry", "not checked", finding), none
+
+    is_case, covariates = cohort.is_case[analysed], cohort.covariate_matrix()[analysed]
+
+    def judged(chosen: Markers) -> tuple[Components, Floats]:
+        components = principal_components(chosen, fitted)
+        p_values = two_sided(status_z(components.scores[analysed], is_case, covariates))
+        return components, np.where(_regions(chosen, components) < FEWEST_REGIONS, 1, p_values)
+
+    suspect = _suspects(markers, analysed, residuals(is_case.astype(float), covariates))
+    components, p_values = judged(markers.where(~suspect))
+    associated = p_values.min() < ASSOCIATED_BELOW / COMPONENTS
+    if associated and suspect.any():
+        # Now that there is structure, the genes that differ most are its best markers.
+        components, p_values = judged(markers)
+    which = np.flatnonzero((p_values < INCLUDED_BELOW) & associated)
+    measures = {"variants": len(markers), "genes": genes, "p_values": p_values.tolist()}
+    plot = _plot(components.scores[analysed], is_case, which, p_values)
+    basis = f"{counted(len(markers), 'variants')} in {genes:,} genes"
+    if not len(which):
+        given = ", given the covariates" if covariates.shape[1] else ""
+        finding = f"none of {len(p_values)} principal components of {basis} goes with status{given}"
+        return Check("ancestry", "passed", finding, measures=measures, plot=plot), none
+
+    finding = (
+        f"cases and controls differ in ancestry or in how they were sequenced: status goes with "
+        f"{', '.join(f'PC{k + 1}' for k in which)} of {basis} (smallest p = "
+        f"{max(p_values.min(), 1e-300):.1g}); "
+    )
+    if not adjust:
+        finding += "not adjusted for, as asked, so expect false calls"
+        return Check("ancestry", "warning", finding, measures=measures, plot=plot), none
+    columns = pd.DataFrame({COLUMN.format(k + 1): components.scores[:, k].round(4) for k in which})
+    finding += "added to the covariates (--no-adjust-ancestry leaves them out)"
+    return Check("ancestry", "adjusted", finding, [*columns], measures=measures, plot=plot), columns
+
+
+def choose_markers(markers: Markers) -> Markers:
+    """Shared variants, thinned evenly along the exome and most where they are common.
+
+    Once standardised, every variant says about as much of ancestry, and costs by its carriers.
+    """
+    markers = markers.reliable()
+    people = markers.sequenced.sum()
+    copies = 2 * people * markers.minor_frequency
+    markers = markers.where((copies > max(1.5, people / 2000)) & (markers["carriers"] > 1))
+    sizes = np.sort(markers["carriers"]).astype(float)
+    cost = np.cumsum(sizes) + sizes * np.arange(len(sizes))[::-1]
+    affordable = sizes[cost <= ALLELES_PER_PERSON * people]
+    if len(affordable) == len(sizes):
+        return markers
+    largest = affordable[-1] if len(affordable) else ALLELES_PER_PERSON * people / len(sizes)
+    taken = np.floor(np.cumsum(np.minimum(1, largest / markers["carriers"])))
+    return markers.where(np.diff(taken, prepend=0) > 0)
+
+
+def _suspects(markers: Markers, analysed: Bools, status: Floats) -> Bools:
+    """The markers of the genes that go with status most, by their sum or by their squares."""
+    direction = np.zeros((len(analysed), 1))
+    direction[analysed, 0] = status / max(float(np.linalg.norm(status)), 1e-9)
+    z = Standardised(markers).sums(direction)[:, 0]
+    _, genes, sizes = np.unique(markers["gene"], return_inverse=True, return_counts=True)
+    p_values = np.minimum(
+        two_sided(np.bincount(genes, z) / np.sqrt(sizes)), chdtrc(sizes, np.bincount(genes, z**2))
+    )
+    return np.asarray(p_values[genes] <= min(SUSPECT_BELOW, np.quantile(p_values, MOST_SUSPECTS)))
+
+
+def _regions(markers: Markers, components: Components) -> Floats:
+    """Over how many stretches of neighbouring genes each component is spread, in effect."""
+    distinct, genes = np.unique(markers["gene"], return_inverse=True)
+    regions = genes * REGIONS // len(distinct)
+    weights = np.array([np.bincount(regions, loadings**2) for loadings in components.loadings.T])
+    return np.asarray(weights.sum(axis=1) ** 2 / np.maximum((weights**2).sum(axis=1), 1e-300))
+
+
+def _plot(scores: Floats, is_case: Bools, which: Ints, p_values: Floats) -> dict[str, list[float]]:
+    """The components that go with status most, or else the first two, for a sample of people."""
+    shown = np.sort([*dict.fromkeys([*which[np.argsort(p_values[which])], 0, 1])][:2])
+    order = np.random.default_rng(0).permutation(len(is_case))
+    places = np.where(is_case[order], np.cumsum(is_case[order]), np.cumsum(~is_case[order]))
+    drawn = order[places <= PEOPLE_DRAWN]
+    x, y = scores[drawn][:, shown].round(2).T.tolist()
+    return {
+        "components": (shown + 1).tolist(),
+        "x": x,
+        "y": y,
+        "case": (1 * is_case[drawn]).tolist(),
+    }

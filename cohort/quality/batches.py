@@ -1,0 +1,54 @@
+"""The check of batches: columns of the sheet that say where or how samples were measured."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from ...runtime.arrays import Bools
+from ..cohort import Cohort
+from ..reconciliation import some
+from .record import Check
+
+DIFFERS_BELOW = 0.001
+_WORDS = {
+    *("batch", "centre", "center", "site", "lab", "laboratory", "plate", "flowcell", "run"),
+    *("platform", "instrument", "sequencer", "kit", "capture"),
+}
+
+
+def check_batches(cohort: Cohort, analysed: Bools) -> Check:
+    """Name those that go with status and are not covariates.
+
+    They are not added, since a column's name is a guess at its meaning.
+    """
+    samples, is_case = cohort.samples[analysed], cohort.is_case[analysed]
+    columns = [
+        name
+        for name in samples
+        if _WORDS & set(re.split(r"[^a-z]+", str(name).casefold()))
+        and 1 < samples[name].nunique() <= len(samples) / 4
+    ]
+    if not columns:
+        return Check("batches", "not checked", "the sheet names no centre, kit or batch")
+    p_values = {str(name): _independence(samples[name], is_case) for name in columns}
+    uneven = [name for name, p in p_values.items() if p < DIFFERS_BELOW]
+    if ignored := [name for name in uneven if name not in cohort.covariates]:
+        finding = (
+            f"status goes with {some(map(repr, ignored))} in the sheet; unless --covariates or "
+            "--batch adjusts for that, a fault of one batch can look like association"
+        )
+        return Check("batches", "warning", finding, measures={"p_values": p_values})
+    finding = f"each of {some(map(repr, columns))} is a covariate or does not go with status"
+    return Check("batches", "passed", finding, measures={"p_values": p_values})
+
+
+def _independence(labels: pd.Series, is_case: Bools) -> float:
+    """Pearson's test, with the levels that are too small for it pooled."""
+    codes, share = pd.factorize(labels, use_na_sentinel=False)[0], is_case.mean()
+    small = np.bincount(codes) * min(share, 1 - share) < 2
+    codes = pd.factorize(np.where(small[codes], -1, codes))[0]
+    people, cases = np.bincount(codes), np.bincount(codes, is_case)
+    statistic = np.sum((cases - share * people) ** 2 / (people * share * (1 - share)))
+    return float(chdtrc(max(len(people) - 1, 1), statistic))

@@ -1,0 +1,108 @@
+"""The check of coverage: missing calls and depth by group, overall and in each gene."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...runtime.arrays import Bools, Floats, Ints
+from ..cohort import MISSING, Cohort
+from ..reconciliation import NAMES_STORED, counted, some
+from .association import binomial_tails, status_z, two_sided
+from .markers import by_gene
+from .record import Check
+
+DIFFERS_BELOW = 0.001
+UNEVEN_BELOW = 0.01
+"""The chance of naming any gene or variant when the groups are covered alike."""
+
+DEPTH_RATIO, GENE_DEPTH_RATIO = 1.2, 1.5
+SHALLOW_BELOW = 15
+"""At fewer reads than this, heterozygous calls begin to be lost."""
+
+
+def check_coverage(cohort: Cohort, analysed: Bools, depth: Floats | None) -> Check:
+    """`depth` is each person's mean, if the file gives any."""
+    assert cohort.variants is not None
+    groups = [analysed & (cohort.is_case == status) for status in (True, False)]
+    notes, doubts, measures = ["no call is missing"], [], {}
+    missing, uneven = _missing(cohort.genotypes, analysed), np.zeros(0, dtype=int)
+    if missing.nnz:
+        rates = np.bincount(missing.indices, minlength=len(analysed)) / missing.shape[0]
+        measures["missing"] = means = [float(rates[group].mean()) for group in groups]
+        shares = f"{means[0]:.2%} of calls in cases and {means[1]:.2%} in controls"
+        notes = [f"missing: {shares}; a missing call counts as carrying nothing"]
+        at_variants = _uneven(missing, groups)
+        poorly_called = _poorly_called(missing, cohort, int(analysed.sum()))
+        uneven = np.union1d(
+            cohort.variant_genes[at_variants], np.flatnonzero(_uneven(poorly_called, groups))
+        )
+        if _differs(rates, cohort.is_case, analysed):
+            doubts.append(f"missingness differs by status ({shares})")
+        elif len(names := cohort.variants["variant"][at_variants].unique()):
+            where = f"{counted(len(names), 'variants')} ({some(names)})"
+            doubts.append(f"missingness differs by status at {where}")
+    if depth is not None and all((group & ~np.isnan(depth)).any() for group in groups):
+        measures["depth"] = means = [float(np.nanmean(depth[group])) for group in groups]
+        reads = f"{means[0]:.1f} reads in cases and {means[1]:.1f} in controls"
+        notes.append(f"mean depth: {reads}")
+        far_apart = max(means) > DEPTH_RATIO * min(means)
+        if far_apart and _differs(depth, cohort.is_case, analysed & ~np.isnan(depth)):
+            doubts.append(f"depth differs by status ({reads})")
+    genes = cohort.genes[uneven].union(_shallow_in_one_group(cohort.variants)).tolist()
+    if genes:
+        doubts.append(
+            f"one group is worse covered in {counted(len(genes), 'genes')} ({some(genes)})"
+        )
+    finding = (
+        "; ".join(doubts) + ", which can look like association" if doubts else "; ".join(notes)
+    )
+    return Check(
+        "coverage",
+        "warning" if doubts else "passed",
+        finding,
+        measures={**measures, "uneven_genes": genes[: 20 * NAMES_STORED]},
+    )
+
+
+def _missing(genotypes: sparse.csr_array, analysed: Bools) -> sparse.csr_array:
+    entries = np.flatnonzero(genotypes.data == MISSING)
+    entries = entries[analysed[genotypes.indices[entries]]]
+    starts = np.searchsorted(entries, genotypes.indptr).astype(genotypes.indptr.dtype)
+    ones = np.ones(len(entries), dtype=np.int8)
+    return sparse.csr_array((ones, genotypes.indices[entries], starts), shape=genotypes.shape)
+
+
+def _differs(values: Floats, is_case: Bools, among: Bools) -> bool:
+    z = status_z(values[among], is_case[among], np.empty((int(among.sum()), 0)))
+    return bool(two_sided(z)[0] < DIFFERS_BELOW)
+
+
+def _poorly_called(missing: sparse.csr_array, cohort: Cohort, people: int) -> sparse.csr_array:
+    """Genes by people: who lacks more of the gene's calls than the average person.
+
+    People are counted, and not calls, as one person's calls in a gene tend to fail together.
+    """
+    counts = by_gene(cohort.variant_genes, missing, len(cohort.genes))
+    average = np.repeat(counts.sum(axis=1) / people, np.diff(counts.indptr))
+    counts.data = (counts.data > average).astype(np.int8)
+    counts.eliminate_zeros()
+    return counts
+
+
+def _uneven(marked: sparse.csr_array, groups: list[Bools]) -> Bools:
+    """The rows whose entries fall on one group, by a binomial test with Bonferroni's correction."""
+    in_all: Ints = np.diff(marked.indptr)
+    tested, uneven = in_all > 0, np.zeros(len(in_all), dtype=bool)
+    in_cases = (marked @ groups[0].astype(np.int32))[tested]
+    tails = binomial_tails(in_cases, in_all[tested], np.sum(groups[0]) / np.sum(groups))
+    uneven[tested] = 2 * np.minimum(*tails) * tested.sum() < UNEVEN_BELOW
+    return uneven
+
+
+def _shallow_in_one_group(variants: pd.DataFrame) -> pd.Index:
+    columns = ["depth_cases", "depth_controls"]
+    if not set(columns) <= set(variants):
+        return pd.Index([], dtype=str)
+    means = variants.groupby("gene")[columns].mean()
+    lower, higher = means.min(axis=1), means.max(axis=1)
+    return means.index[(lower < SHALLOW_BELOW) & (higher > GENE_DEPTH_RATIO * lower)]

@@ -1,0 +1,128 @@
+"""Every variant that was read, whether or not it is modelled, as a marker of who people are."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...runtime.arrays import Bools, Floats, Ints
+from ..alleles import allele_counts
+from ..cohort import MISSING, Cohort, Synonymous
+
+MODELLED, SYNONYMOUS, ABOVE_CEILING = range(3)
+RARE_UP_TO = 0.01
+MOST_MISSING = 0.1
+_SPELLINGS = {"X": ("X", "23"), "other": ("Y", "24", "XY", "25", "M", "MT", "26", "PAR1", "PAR2")}
+
+
+@dataclass(frozen=True, eq=False)
+class Markers:
+    """A choice of rows from the cohort's matrices of dosages, which are never copied whole.
+
+    Attributes:
+        matrices: the dosages of each source: `MODELLED`, `SYNONYMOUS` or `ABOVE_CEILING`.
+        table: in order of `source` and `row`, with `variant`, `gene` (numbered in the order of the
+            file), `chromosome` (0 an autosome, 1 X, 2 another), the listed allele's `frequency`,
+            its `carriers`, and the share of calls that are `missing`.
+        sequenced: who has genotypes.
+    """
+
+    matrices: dict[int, sparse.csr_array]
+    table: pd.DataFrame
+    sequenced: Bools
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, column: str) -> Floats:
+        return np.asarray(self.table[column])
+
+    @property
+    def minor_frequency(self) -> Floats:
+        """Each marker's minor allele frequency."""
+        return np.minimum(self["frequency"], 1 - self["frequency"])
+
+    def where(self, kept: Bools | Ints | slice) -> Self:
+        """Some of the markers, in the same order."""
+        return replace(self, table=self.table.iloc[kept])
+
+    def reliable(self) -> Self:
+        """The autosomal markers that vary and are called in nearly everyone."""
+        called = self["missing"] <= MOST_MISSING
+        return self.where((self["chromosome"] == 0) & called & (self.minor_frequency > 0))
+
+    def rare(self, source: int) -> Self:
+        """One source's rare autosomal variants. In a small cohort, those with one or two copies."""
+        ceiling = max(RARE_UP_TO, 1 / self.sequenced.sum())
+        own = (self["source"] == source) & (self["chromosome"] == 0) & (self["carriers"] > 0)
+        return self.where(own & (self["frequency"] <= ceiling))
+
+    def rows(self) -> Iterator[tuple[sparse.csr_array, Ints, Bools]]:
+        """Each matrix, the rows chosen from it, and which of the markers those are."""
+        for source, matrix in self.matrices.items():
+            own = self["source"] == source
+            yield matrix, self["row"][own].astype(np.int64), own
+
+    def dosages(self) -> sparse.csr_array:
+        """Markers by people."""
+        parts = [matrix[rows] for matrix, rows, _ in self.rows() if len(rows)]
+        if not parts:
+            return sparse.csr_array((0, len(self.sequenced)), dtype=np.int8)
+        return parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
+
+    def carried(self) -> sparse.csr_array:
+        """The same, with missing calls as carrying nothing."""
+        dosages = self.dosages()
+        dosages.data[dosages.data == MISSING] = 0
+        dosages.eliminate_zeros()
+        return dosages
+
+
+def gather_markers(cohort: Cohort, above_ceiling: Synonymous | None = None) -> Markers:
+    """The markers of a cohort that has variants. A variant in two genes is one marker."""
+    assert cohort.variants is not None
+    modelled = Synonymous(cohort.variants, cohort.genotypes)
+    given = {MODELLED: modelled, SYNONYMOUS: cohort.synonymous, ABOVE_CEILING: above_ceiling}
+    sources = {source: calls for source, calls in given.items() if calls is not None}
+    people = int(cohort.sequenced.sum())
+    table = pd.concat([_describe(calls, source, people) for source, calls in sources.items()])
+    table = table.assign(gene=pd.factorize(table["gene"])[0])[~table["variant"].duplicated()]
+    matrices = {source: calls.genotypes for source, calls in sources.items()}
+    return Markers(matrices, table.reset_index(drop=True), cohort.sequenced)
+
+
+def by_gene(genes: Ints, values: sparse.csr_array, count: int) -> sparse.csr_array:
+    """The sums of the rows of `values` that share a number in `genes`."""
+    ones = np.ones(len(genes), dtype=np.int32)
+    places = genes.astype(np.int32), np.arange(len(genes), dtype=np.int32)
+    return sparse.csr_array((ones, places), shape=(count, len(genes))) @ values
+
+
+def _describe(calls: Synonymous, source: int, people: int) -> pd.DataFrame:
+    names = calls.variants["variant"].astype("string[pyarrow]").reset_index(drop=True)
+    copies, called = allele_counts(calls.genotypes, people)
+    missing = people - called // 2
+    return pd.DataFrame(
+        {
+            "source": source,
+            "row": np.arange(len(names)),
+            "variant": names,
+            "gene": calls.variants.get("gene", names).array,
+            "chromosome": _chromosomes(names, calls.variants.get("chromosome")),
+            "frequency": copies / np.maximum(called, 1),
+            "carriers": np.diff(calls.genotypes.indptr) - missing,
+            "missing": missing / max(people, 1),
+        }
+    )
+
+
+def _chromosomes(names: pd.Series, stated: pd.Series | None) -> Ints:
+    places = names if stated is None else stated.astype("string[pyarrow]").fillna("") + ":"
+    on_x, on_other = (
+        places.str.contains(f"^(?:chr)?(?:{'|'.join(spellings)})[:_-]", case=False).to_numpy(bool)
+        for spellings in _SPELLINGS.values()
+    )
+    return np.asarray(on_x + 2 * on_other, dtype=np.int8)

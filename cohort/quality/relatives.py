@@ -1,0 +1,92 @@
+"""The check of relatives and repeats: who they are, and whom to leave out."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...runtime.arrays import Bools, Ints
+from ..cohort import Cohort
+from ..reconciliation import counted, some
+from .kinship import FIRST_DEGREE, REPEAT, SECOND_DEGREE, Kinship
+from .record import Check
+
+_BINS = np.linspace(-0.1, 0.52, 63)
+
+
+def check_relatives(cohort: Cohort, found: Kinship, *, adjust: bool) -> Check:
+    """Leave out enough people that no two of one status are related.
+
+    A case and a related control both stay. What they share falls on both sides, so it can hide a
+    gene but not invent one, and leaving them out would empty a study of patients and their parents.
+    """
+    if not len(found.related) and found.limit >= 0.5:
+        return Check("relatives", "not checked", "too few variants to tell relatives from others")
+    order = found.related[np.argsort(-found.kinship[found.related], kind="stable")]
+    pairs, kinship, ids = found.pairs[order], found.kinship[order], cohort.samples["sample"]
+    named = list(zip(*ids.to_numpy()[pairs].T, kinship.round(3).tolist(), strict=True))
+    measures = {
+        "basis": found.basis,
+        "limit": round(min(found.limit, 0.5), 3),
+        "pairs": [
+            {"first": a, "second": b, "kinship": value, "relationship": _relationship(value)}
+            for a, b, value in named
+        ],
+    }
+    measured = np.clip(found.kinship[~np.isnan(found.kinship)], _BINS[0], _BINS[-1])
+    plot = {"edges": _BINS.round(2).tolist(), "pairs": np.histogram(measured, _BINS)[0].tolist()}
+    if not named:
+        finding = f"no pair has a kinship above {found.limit:.2f}, by {found.basis} variants"
+        if found.limit > SECOND_DEGREE:
+            finding += "; there are too few to find more distant relatives"
+        return Check("relatives", "passed", finding, measures=measures, plot=plot)
+
+    listed = some(f"{a} and {b} {value:.2f}" for a, b, value in named)
+    repeats = kinship > REPEAT
+    parts = [f"{counted(len(pairs), 'pairs')} related or repeated (kinship: {listed})"]
+    alike = cohort.is_case[pairs[:, 0]] == cohort.is_case[pairs[:, 1]]
+    left_out = ids[surplus(cohort, pairs[alike])].tolist() if adjust else []
+    if left_out:
+        parts.append(
+            f"left out {counted(len(left_out), 'people')} ({some(left_out)}), so that no family "
+            "counts twice in a group (--no-drop-relatives keeps them)"
+        )
+    elif alike.any():
+        parts.append("kept as asked, so what a family shares can look like association")
+    if not alike.all():
+        parts.append(f"a case and a control, who both stay, make {np.sum(~alike):,} of the pairs")
+    if conflicts := int(np.sum(repeats & ~alike)):
+        parts.append(f"check the labels of the {conflicts:,} that seem to be one person")
+    return Check(
+        "relatives",
+        "adjusted" if left_out else "warning" if alike.any() or conflicts else "passed",
+        "; ".join(parts),
+        left_out=left_out,
+        measures=measures,
+        plot=plot,
+    )
+
+
+def surplus(cohort: Cohort, pairs: Ints) -> Bools:
+    """People without whom no pair is whole.
+
+    Those with fewest relatives are kept first, which keeps two parents rather than their child;
+    then those who have expression too; then the first in the sheet. Genotypes play no part.
+    """
+    relatives = defaultdict(list)
+    for a, b in pairs.tolist():
+        relatives[a].append(b)
+        relatives[b].append(a)
+    profiled = set(cohort.expression_samples.tolist())
+    out = np.zeros(len(cohort.samples), dtype=bool)
+    for person in sorted(
+        relatives, key=lambda row: (len(relatives[row]), row not in profiled, row)
+    ):
+        if not out[person]:
+            out[relatives[person]] = True
+    return out
+
+
+def _relationship(kinship: float) -> str:
+    if kinship > REPEAT:
+        return "same person or twin"
+    return "first degree" if kinship > FIRST_DEGREE else "second degree"

@@ -1,0 +1,150 @@
+"""The check of sex: chrX calls and expression against the sheet, and all three against status."""
+
+import numpy as np
+import pandas as pd
+
+from ...runtime.arrays import Bools, Floats
+from ..cohort import Cohort
+from ..reconciliation import counted, some
+from ..scale import log_scale
+from .association import status_z, two_sided
+from .markers import Markers
+from .record import Check, Verdict
+
+COLUMN = "inferred_sex"
+MALE, FEMALE = 1.0, 2.0
+"""PLINK's codes. Unknown is NaN."""
+
+DIFFERS_BELOW = 0.01
+HETEROZYGOUS_SHARE = {MALE: 0.1, FEMALE: 0.8}
+"""Of the minor alleles that a person carries on chrX. A male's heterozygous calls are errors."""
+
+DECISIVE_ODDS = 1000
+OUTSIDE_PAR = (2_781_479, 154_931_044)
+"""The part of chrX that is outside the pseudoautosomal regions in both GRCh37 and GRCh38."""
+
+XIST = ("XIST", "ENSG00000229807")
+Y_GENES = (
+    *("RPS4Y1", "DDX3Y", "KDM5D", "EIF1AY", "UTY"),
+    *("ENSG00000129824", "ENSG00000067048", "ENSG00000012817", "ENSG00000198692"),
+    "ENSG00000183878",
+)
+_SHEET_COLUMNS = ("sex", "gender", "reported_sex", "genetic_sex", "biological_sex")
+_LABELS = {"m": MALE, "male": MALE, "xy": MALE, "f": FEMALE, "female": FEMALE, "xx": FEMALE}
+
+
+def check_sex(
+    cohort: Cohort, markers: Markers | None, analysed: Bools, *, adjust: bool
+) -> tuple[Check, pd.DataFrame]:
+    """The check, and the covariate that it calls for. `markers` are germline, or None."""
+    sheet, measured = sheet_sex(cohort.samples), expression_sex(cohort)
+    found = {"the sheet": sheet, "expression": measured}
+    if markers is not None:
+        found["chrX calls"] = genotype_sex(markers)
+    sources = pd.DataFrame(found).dropna(axis=1, how="all")
+    if sources.empty:
+        finding = "neither the sheet, chrX calls nor expression tell people's sex"
+        return Check("sex", "not checked", finding), pd.DataFrame()
+
+    sex = np.asarray(sources.ffill(axis=1).iloc[:, -1])
+    known = analysed & ~np.isnan(sex)
+    groups = [sex[known & (cohort.is_case == status)] == MALE for status in (True, False)]
+    parts = [
+        f"{groups[0].sum():,} of {len(groups[0]):,} cases and {groups[1].sum():,} of "
+        f"{len(groups[1]):,} controls are male, by {' and '.join(sources)}"
+    ]
+    differs, remains = (
+        _differs(sex, known, cohort.is_case, covariates)
+        for covariates in (np.empty((len(sex), 0)), cohort.covariate_matrix())
+    )
+    # Sex confounds only genes that it acts on: those of chrX and chrY, and any gene's expression.
+    matters = cohort.expression is not None or markers is None or markers["chromosome"].any()
+    needed, columns = remains and bool(matters), pd.DataFrame()
+    if differs or remains:
+        parts[0] = f"sex differs between the groups: {parts[0]}"
+        if needed and adjust:
+            columns[COLUMN] = sex
+            parts.append("added to the covariates (--no-adjust-sex leaves it out)")
+        elif needed:
+            parts.append("not adjusted for, as asked, so genes of chrX and chrY may be called")
+        else:
+            parts.append("only autosomes were read" if remains else "the covariates allow for it")
+    conflicts = cohort.samples["sample"][sources.max(axis=1).gt(sources.min(axis=1)).to_numpy()]
+    if len(conflicts):
+        parts.append(
+            f"these disagree for {counted(len(conflicts), 'people')} ({some(conflicts)}), "
+            "whose samples may have been swapped"
+        )
+    doubt = len(conflicts) or (needed and not adjust)
+    verdict: Verdict = "warning" if doubt else "adjusted" if needed else "passed"
+    measures = {"sources": [*sources], "conflicts": conflicts.tolist()}
+    return Check("sex", verdict, "; ".join(parts), [*columns], measures=measures), columns
+
+
+def _differs(sex: Floats, known: Bools, is_case: Bools, covariates: Floats) -> bool:
+    if not known.any():
+        return False
+    return bool(two_sided(status_z(sex[known], is_case[known], covariates[known])) < DIFFERS_BELOW)
+
+
+def sheet_sex(samples: pd.DataFrame) -> Floats:
+    """From words, or from PLINK's 1 and 2. A column of 0 and 1 does not say which is which."""
+    for name in samples:
+        if str(name).casefold() in _SHEET_COLUMNS:
+            typed = samples[name].astype(str).str.strip().str.casefold().str.removesuffix(".0")
+            plink = {"1": MALE, "2": FEMALE} if (typed == "2").any() else {}
+            return np.asarray(typed.map(_LABELS | plink), dtype=float)
+    return np.full(len(samples), np.nan)
+
+
+def genotype_sex(markers: Markers) -> Floats:
+    """From the share of a person's minor alleles on chrX that are heterozygous."""
+    markers = markers.where((markers["chromosome"] == 1) & (markers["frequency"] <= 0.5))
+    places = (
+        markers.table["variant"].str.extract(r"^(?:chr)?(?:[Xx]|23)[:_-](\d+)")[0].astype(float)
+    )
+    dosages = markers.where(np.asarray(places.isna() | places.between(*OUTSIDE_PAR))).dosages()
+    one, two = (
+        np.bincount(dosages.indices[dosages.data == copies], minlength=dosages.shape[1])
+        for copies in (1, 2)
+    )
+    male, female = HETEROZYGOUS_SHARE[MALE], HETEROZYGOUS_SHARE[FEMALE]
+    log_odds = one * np.log(male / female) + two * np.log((1 - male) / (1 - female))
+    decided = np.abs(log_odds) > np.log(DECISIVE_ODDS)
+    return np.where(decided, np.where(log_odds > 0, MALE, FEMALE), np.nan)
+
+
+def expression_sex(cohort: Cohort) -> Floats:
+    """From chrY genes less XIST, if they part people into two clear groups."""
+    sex = np.full(len(cohort.samples), np.nan)
+    if cohort.expression is None:
+        return sex
+    table = cohort.expression[cohort.expression.index.isin([*XIST, *Y_GENES])]
+    table = table[table.notna().mean(axis=1) > 0.5]
+    complete = np.asarray(table.notna().all())
+    if len(table) < 2 or complete.sum() < 4:
+        return sex
+    levels, on_y = log_scale(table.to_numpy(float)[:, complete])[0], table.index.isin(Y_GENES)
+    signs = [
+        levels[rows].mean(axis=0) * sign for rows, sign in ((on_y, 1), (~on_y, -1)) if any(rows)
+    ]
+    score = np.sum(signs, axis=0)
+    high = _upper_cluster(score)
+    if high.all() or not high.any():
+        return sex
+    low_mean, gap = score[~high].mean(), score[high].mean() - score[~high].mean()
+    spread = np.std(score - gap * high)
+    # In a cohort of one sex, the best split of noise is narrow, or moves XIST or chrY alone.
+    if gap < max(2, 5 * spread) or any(s[high].mean() - s[~high].mean() < 0.5 for s in signs):
+        return sex
+    clear = np.abs((score - low_mean) / gap - 0.5) > 0.15
+    sex[cohort.expression_samples[complete][clear]] = np.where(high, MALE, FEMALE)[clear]
+    return sex
+
+
+def _upper_cluster(values: Floats) -> Bools:
+    """The split in two that leaves least variance within the parts."""
+    ordered = np.sort(values)
+    below = np.arange(1, len(values))
+    between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * (len(values) - below))
+    return np.asarray(values > ordered[np.argmax(between)])
