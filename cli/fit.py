@@ -12,7 +12,7 @@ from typer import Argument, Option
 from ..cohort.sources import Sources
 from ..inference.settings import Settings
 from ..runtime.errors import InputError
-from .fit_options import Files, Model, Sheet, Variants
+from .fit_options import Checks, Files, Model, Sheet, Variants
 from .groups import with_groups
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def fit(
     files: Files,
     sheet: Sheet,
     variants: Variants,
+    checks: Checks,
     choices: Model,
     complexity: Annotated[
         Literal["1", "2", "3", "4", "uniform"] | None,
@@ -59,7 +60,7 @@ def fit(
     if complexity is not None:
         chosen = complexity if complexity == "uniform" else int(complexity)
         settings = replace(settings, complexity=chosen)
-    sources = Sources(folder, **files, **sheet, **variants)
+    sources = Sources(folder, **files, **sheet, **variants, **checks)
     if folder is None and not files:
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
     check_permutations(permutations, seed, fewest=0)
@@ -102,6 +103,8 @@ def _run(
         fitted = fit_model(cohort, **vars(settings))
     fitted = replace(fitted, seconds={"read": reading, **fitted.seconds})
     results = Results(fitted, reconciliation.to_dict(), inputs, sources.settings())
+    if cohort.quality is not None:
+        results = replace(results, quality=cohort.quality.to_dict(plots=False))
     count, seed = shuffles
     if count:
         with step("Fitting shuffled labels", total=count) as advance:

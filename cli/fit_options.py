@@ -58,6 +58,16 @@ class Variants(TypedDict, total=False):
     ]
 
 
+@options("Quality control", of=Sources)
+class Checks(TypedDict, total=False):
+    """The checks of the cohort, and the adjustments that they may make."""
+
+    quality_control: Annotated[bool, Flag("Check that the groups can be compared.")]
+    drop_relatives: Annotated[bool, Flag("Keep one of each family in each group.")]
+    adjust_ancestry: Annotated[bool, Flag("Adjust for components that go with status.")]
+    adjust_sex: Annotated[bool, Flag("Adjust for sex, if it goes with status.")]
+
+
 @options("The model", of=Settings)
 class Model(TypedDict, total=False):
     """The choices of the fit."""

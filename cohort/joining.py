@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..runtime.arrays import Bools, Floats
 from ..runtime.errors import InputError
-from .cohort import MISSING, Cohort
+from .cohort import Cohort
 from .formats.calls import Calls
 from .reconciliation import Account, Reconciliation, counted, some
 from .scale import LARGEST_LOG_VALUE, is_linear
@@ -16,8 +15,6 @@ from .scale import LARGEST_LOG_VALUE, is_linear
 _VARIANT_ROLES = {"vcf", "maf", "plink"}
 _GENES_PER_BLOCK = 1024
 _LOW_OVERLAP = 0.2
-_SIGNIFICANT = 3.29
-"""The normal deviate of a two-sided p of 0.001."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +48,6 @@ def join(
     )
     cohort = _people_with_data(cohort, accounts)
     _reconcile_genes(cohort, accounts)
-    if cohort.variants is not None:
-        _check_missingness(cohort, accounts["variants"])
     if cohort.expression is not None:
         _describe_expression(cohort.expression, accounts["expression"])
     if covariates:
@@ -155,39 +150,6 @@ def _check_overlap(account: Account, own: pd.Index, name: str, other: pd.Index) 
         account.warnings.append(
             f"shares only {counted(shared, 'genes')} with {name}; check that both name genes alike"
         )
-
-
-def _check_missingness(cohort: Cohort, account: Account) -> None:
-    """Compare the groups' rates of missing calls, overall and at each variant."""
-    assert cohort.variants is not None
-    missing: sparse.csr_array = cohort.genotypes == MISSING
-    groups = [cohort.sequenced & (cohort.is_case == status) for status in (True, False)]
-    if not missing.nnz or not all(group.any() for group in groups):
-        return
-    per_person = np.bincount(missing.indices, minlength=len(cohort.samples)) / missing.shape[0]
-    rates = [per_person[group] for group in groups]
-    shares = f"{rates[0].mean():.2%} of calls in cases and {rates[1].mean():.2%} in controls"
-    account.notes.append(f"missing: {shares}; a missing call counts as carrying nothing")
-    difference = abs(rates[0].mean() - rates[1].mean())
-    if difference > _SIGNIFICANT * np.sqrt(sum(rate.var() / len(rate) for rate in rates)):
-        account.warnings.append(
-            f"missingness differs by status ({shares}), which can look like association"
-        )
-    elif len(uneven := cohort.variants["variant"][_uneven(missing, groups)].unique()):
-        account.warnings.append(
-            f"missingness differs by status at {counted(len(uneven), 'variants')} "
-            f"({some(uneven)}), which can look like association"
-        )
-
-
-def _uneven(missing: sparse.csr_array, groups: list[Bools]) -> Bools:
-    """Variants whose missing calls fall on one group, by a binomial test with Bonferroni."""
-    from scipy.special import bdtr, bdtrc
-
-    in_cases, in_all = missing @ groups[0].astype(np.int32), np.diff(missing.indptr)
-    share = np.sum(groups[0]) / np.sum(groups)
-    tails = np.minimum(bdtr(in_cases, in_all, share), bdtrc(in_cases - 1, in_all, share))
-    return np.asarray(2 * tails < 0.01 / np.count_nonzero(in_all))
 
 
 def _describe_expression(expression: pd.DataFrame, account: Account) -> None:

@@ -18,6 +18,7 @@ from .genotypes import read_calls, warn_of_unread_genotypes
 from .ids import Roster
 from .joining import Parts, join
 from .manifest import read_manifest
+from .quality.loading import checked
 from .reconciliation import Reconciliation
 from .sources import Sources
 from .tables.table import FilePath
@@ -64,6 +65,7 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
     if sources.folder is not None and parts.calls is None:
         warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
     cohort = join(samples, parts, tuple(sources.covariates), record)
+    cohort = checked(cohort, sources, parts.calls, samples["sample"], record)
     return replace(cohort, reconciliation=record), record
 
 

@@ -74,6 +74,11 @@ class Sources:
             at most this. By default there is no ceiling.
         maf_absent: whether a listed patient with no row in the MAF is `unsequenced`, or was
             sequenced and is `unmutated`.
+        quality_control: check that cases and controls are independent and comparable, and adjust
+            as the next three say. The record is the cohort's `quality`.
+        drop_relatives: leave out relatives and repeats, so that none counts twice in a group.
+        adjust_ancestry: add principal components that go with status to the covariates.
+        adjust_sex: add sex to the covariates, if it goes with status.
     """
 
     folder: FilePath | None = None
@@ -100,6 +105,10 @@ class Sources:
     maf_absent: AbsentRule = "unsequenced"
     gene_features: Source | None = None
     species: int | None = None
+    quality_control: bool = True
+    drop_relatives: bool = True
+    adjust_ancestry: bool = True
+    adjust_sex: bool = True
 
     def __post_init__(self) -> None:
         import pandas as pd

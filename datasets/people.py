@@ -34,4 +34,6 @@ def read_people(*, samples: Path | None = None, **sources: Any) -> Cohort:
     else:
         raise InputError("give a cohort folder, a table of samples, or expression")
     sheet["status"] = np.arange(len(sheet)) % 2
-    return load_cohort(samples=sheet, id_column="sample", status_column="status", **sources)
+    return load_cohort(
+        samples=sheet, id_column="sample", status_column="status", quality_control=False, **sources
+    )

@@ -46,6 +46,7 @@ class Results:
         sources: the options with which the files were read.
         permutations: the fits to shuffled labels, if any were made.
         version: of the genemech that made the fit.
+        quality: the cohort's checks, as `Quality.to_dict` gives them, if any were made.
     """
 
     fit: Fit
@@ -54,6 +55,7 @@ class Results:
     sources: dict[str, Any] = field(default_factory=dict)
     permutations: Permutations | None = None
     version: str = __version__
+    quality: dict[str, Any] | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -161,6 +163,7 @@ def _run_record(results: Results) -> dict[str, Any]:
         "fit_warnings": fit.warnings,
         "trace": fit.trace,
         "reconciliation": results.reconciliation,
+        "quality": results.quality,
     }
 
 
@@ -189,6 +192,7 @@ def _from_record(record: dict[str, Any], folder: Path) -> Results:
         record["sources"],
         shuffles and Permutations(**shuffles | {"calls": tuple(shuffles["calls"])}),
         record["genemech_version"],
+        record.get("quality"),
     )
 
 

@@ -116,7 +116,7 @@ def _lean(counts: Floats, is_case: Bools, covariates: Floats) -> tuple[str, floa
     p_value = float(two_sided(status_z(counts, is_case, covariates))[0])
     status = residuals(is_case.astype(float), covariates)
     gap = abs(status @ counts) / max(status @ status, 1e-9)
-    means = counts[is_case].mean(), counts[~is_case].mean()
+    means = float(counts[is_case].mean()), float(counts[~is_case].mean())
     given = ", given the covariates" if covariates.shape[1] else ""
     words = (
         f"a case has {means[0]:.1f} rare alleles and a control {means[1]:.1f} "

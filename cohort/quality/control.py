@@ -72,7 +72,7 @@ def control_quality(
 
     reason = "a tumour's mutations are not inherited, and a MAF has no missing calls"
     if markers is None:
-        reason = "it needs the genotypes of both cases and controls"
+        reason = "no genotypes of both cases and controls"
     done = {check.name: check for check in checks}
     record = Quality(tuple(done.get(name, Check(name, "not checked", reason)) for name in CHECKS))
     return replace(cohort if kept.all() else cohort.take(np.flatnonzero(kept)), quality=record)

@@ -6,7 +6,7 @@ from scipy import sparse
 
 from ...runtime.arrays import Bools, Floats, Ints
 from ..cohort import MISSING, Cohort
-from ..reconciliation import NAMES_STORED, counted, some
+from ..reconciliation import counted, some
 from .association import binomial_tails, status_z, two_sided
 from .markers import by_gene
 from .record import Check
@@ -19,6 +19,8 @@ DEPTH_RATIO, GENE_DEPTH_RATIO = 1.2, 1.5
 SHALLOW_BELOW = 15
 """At fewer reads than this, heterozygous calls begin to be lost."""
 
+_RULE = "a missing call counts as carrying nothing"
+
 
 def check_coverage(cohort: Cohort, analysed: Bools, depth: Floats | None) -> Check:
     """`depth` is each person's mean, if the file gives any."""
@@ -30,7 +32,7 @@ def check_coverage(cohort: Cohort, analysed: Bools, depth: Floats | None) -> Che
         rates = np.bincount(missing.indices, minlength=len(analysed)) / missing.shape[0]
         measures["missing"] = means = [float(rates[group].mean()) for group in groups]
         shares = f"{means[0]:.2%} of calls in cases and {means[1]:.2%} in controls"
-        notes = [f"missing: {shares}; a missing call counts as carrying nothing"]
+        notes = [f"missing: {shares}", _RULE]
         at_variants = _uneven(missing, groups)
         poorly_called = _poorly_called(missing, cohort, int(analysed.sum()))
         uneven = np.union1d(
@@ -38,29 +40,30 @@ def check_coverage(cohort: Cohort, analysed: Bools, depth: Floats | None) -> Che
         )
         if _differs(rates, cohort.is_case, analysed):
             doubts.append(f"missingness differs by status ({shares})")
+            notes = [_RULE]
         elif len(names := cohort.variants["variant"][at_variants].unique()):
             where = f"{counted(len(names), 'variants')} ({some(names)})"
             doubts.append(f"missingness differs by status at {where}")
     if depth is not None and all((group & ~np.isnan(depth)).any() for group in groups):
         measures["depth"] = means = [float(np.nanmean(depth[group])) for group in groups]
         reads = f"{means[0]:.1f} reads in cases and {means[1]:.1f} in controls"
-        notes.append(f"mean depth: {reads}")
         far_apart = max(means) > DEPTH_RATIO * min(means)
         if far_apart and _differs(depth, cohort.is_case, analysed & ~np.isnan(depth)):
             doubts.append(f"depth differs by status ({reads})")
+        else:
+            notes.append(f"mean depth: {reads}")
     genes = cohort.genes[uneven].union(_shallow_in_one_group(cohort.variants)).tolist()
     if genes:
         doubts.append(
             f"one group is worse covered in {counted(len(genes), 'genes')} ({some(genes)})"
         )
-    finding = (
-        "; ".join(doubts) + ", which can look like association" if doubts else "; ".join(notes)
-    )
+    if doubts:
+        doubts[-1] += ", which can look like association"
     return Check(
         "coverage",
         "warning" if doubts else "passed",
-        finding,
-        measures={**measures, "uneven_genes": genes[: 20 * NAMES_STORED]},
+        "; ".join([*doubts, *notes]),
+        measures={**measures, "uneven_genes": genes},
     )
 
 

@@ -46,6 +46,18 @@ class Quality:
         """The findings that changed the cohort or leave a doubt."""
         return [str(check) for check in self.checks if check.verdict in ("adjusted", "warning")]
 
+    @property
+    def notes(self) -> list[str]:
+        """The other findings. Checks that were not made for one reason share a line."""
+        skipped: dict[str, list[str]] = {}
+        for check in self.checks:
+            if check.verdict == "not checked":
+                skipped.setdefault(check.finding, []).append(check.name)
+        return [
+            *(str(check) for check in self.checks if check.verdict == "passed"),
+            *(f"{', '.join(names)} not checked: {why}" for why, names in skipped.items()),
+        ]
+
     def to_dict(self, *, plots: bool = True) -> dict[str, Any]:
         """The checks by name, as plain containers."""
         skipped = ("name",) if plots else ("name", "plot")

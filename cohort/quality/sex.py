@@ -6,7 +6,7 @@ import pandas as pd
 from ...runtime.arrays import Bools, Floats
 from ..cohort import Cohort
 from ..reconciliation import counted, some
-from ..scale import log_scale
+from ..scale import is_linear
 from .association import status_z, two_sided
 from .markers import Markers
 from .record import Check, Verdict
@@ -124,7 +124,9 @@ def expression_sex(cohort: Cohort) -> Floats:
     complete = np.asarray(table.notna().all())
     if len(table) < 2 or complete.sum() < 4:
         return sex
-    levels, on_y = log_scale(table.to_numpy(float)[:, complete])[0], table.index.isin(Y_GENES)
+    levels, on_y = table.to_numpy(float)[:, complete], table.index.isin(Y_GENES)
+    if is_linear(cohort.expression.to_numpy()):
+        levels = np.log2(1 + np.maximum(levels, 0))
     signs = [
         levels[rows].mean(axis=0) * sign for rows, sign in ((on_y, 1), (~on_y, -1)) if any(rows)
     ]

@@ -42,6 +42,7 @@ def read_tumours(folder: str | Path, reference: str | Path | None = None) -> Coh
     sheet = find_file(folder, "subtypes", ROLES["subtypes"])
     has_network = reference is None or files_named(folder, NETWORK_WORDS)
     tumours = load_cohort(
+        quality_control=False,
         samples=_read_subtypes(sheet),
         maf=find_file(folder, "maf", ROLES["maf"]),
         expression=find_file(folder, "expression", ROLES["expression"]),
