@@ -24,6 +24,12 @@ def excess_in_cases(hits: Ints, people: Ints) -> Floats:
     return np.minimum(_excess(hits, people, _log_factorials(people.sum(axis=-1).max(initial=0))), 1)
 
 
+def mid_p_excess(hits: Ints, people: Ints) -> Floats:
+    """Each row's chance of more hits in cases, plus half that of as many, for one `people`."""
+    _, first, inverse = np.unique(hits @ [people[1] + 1, 1], return_index=True, return_inverse=True)
+    return np.minimum(_mid_p(hits[first], people, _log_factorials(people.sum())), 1)[inverse]
+
+
 def _log_factorials(largest: int) -> Floats:
     return np.concatenate([[0.0], np.cumsum(np.log(np.arange(1, largest + 1)))])
 
@@ -95,4 +101,13 @@ def _excess(hits: Ints, people: Ints, log_factorial: Floats) -> Floats:
                     convolved[earlier + added] += joint[earlier] * chance
             joint, seen = convolved, seen + place
         p_value[gene] = joint[seen:].sum()
+    return p_value
+
+
+@kernel
+def _mid_p(hits: Ints, people: Ints, log_factorial: Floats) -> Floats:
+    p_value = np.empty(len(hits))
+    for row in range(len(hits)):
+        chances, seen = _log_hypergeometric(hits[row], people, log_factorial)
+        p_value[row] = np.exp(chances[seen + 1 :]).sum() + np.exp(chances[seen]) / 2
     return p_value

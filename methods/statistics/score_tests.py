@@ -66,7 +66,7 @@ def prepare(cohort: Cohort) -> tuple[Alleles, NullModel]:
     alleles = minor_alleles(cohort)
     people = len(alleles.is_case)
     missing = people - alleles.called[:, 0] - alleles.called[:, 1]
-    null = _fit_null(alleles.is_case, cohort.covariate_matrix()[cohort.sequenced])
+    null = fit_null(alleles.is_case, cohort.covariate_matrix()[cohort.sequenced])
     return alleles.where(missing / people < MOST_MISSING), null
 
 
@@ -97,7 +97,8 @@ def eigenvalues(covariance: Floats) -> Floats:
     return np.where(values > 1e-12 * np.abs(values[..., -1:]), values, 0.0)
 
 
-def _fit_null(is_case: Bools, covariates: Floats) -> NullModel:
+def fit_null(is_case: Bools, covariates: Floats) -> NullModel:
+    """The logistic regression of status on the covariates."""
     design = _orthonormal(np.column_stack([np.ones(len(is_case)), covariates]))
     varying = _orthonormal(covariates - covariates.mean(axis=0)) * np.sqrt(len(is_case))
     fitted = case_probability(is_case, varying)
