@@ -1,0 +1,85 @@
+"""A disease planted in real people's genotypes and expression."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...cohort.cohort import Cohort
+from ...cohort.load import load_cohort
+from ...datasets.people import read_people
+from ...datasets.reference import Reference
+from ...sim.exomes.design import ExomeDesign
+from ...sim.exomes.simulation import simulate_exomes
+from ...sim.planting import Planting, has_value, plant
+from ...sim.read_counts import simulate_read_counts
+from .framework.interface import scenario
+
+STAND_IN = ExomeDesign(
+    cases=100, controls=200, causal_genes=0, drifted_cases=0.3, drifted_controls=0.3
+)
+"""The people who serve when no file is given."""
+
+
+@scenario(label="Planted in a real cohort", citation="genemech, on the cohort that is given")
+def planted(
+    *,
+    seed: int,
+    reference: Reference,
+    folder: Path | None = None,
+    samples: Path | None = None,
+    vcf: Path | None = None,
+    annotation: Path | None = None,
+    expression: Path | None = None,
+    network: Path | None = None,
+    harmfulness: str = "",
+    keep: dict[str, list[str]] | None = None,
+    covariates: list[str] | None = None,
+    **planting: Any,
+) -> tuple[Cohort, list[str]]:
+    """Status is drawn anew, from real genotypes, and real expression is knocked down.
+
+    With no file, the people are generated. With nothing to plant, they are only split in two.
+
+    Args:
+        folder: a cohort folder.
+        samples: a table of people, which needs no status. It and the next five are as for `fit`.
+        keep: for some columns of the samples, the values that a person must have.
+        covariates: the columns of the samples that methods adjust for.
+        **planting: the fields of `Planting`.
+    """
+    design = Planting(**planting)
+    files = {
+        "folder": folder,
+        "samples": samples,
+        "vcf": vcf,
+        "annotation": annotation,
+        "expression": expression,
+        "network": network,
+        "harmfulness": harmfulness,
+    }
+    given = {name: value for name, value in files.items() if value}
+    cohort = _read(**given) if given else _stand_in(reference)
+    for column, values in (keep or {}).items():
+        listed = values if isinstance(values, list) else [values]
+        cohort = cohort.take(np.flatnonzero(has_value(cohort, column, listed)))
+    return plant(cohort.with_covariates(*covariates or ()), design, seed=seed)
+
+
+@lru_cache(maxsize=1)
+def _read(**sources: Any) -> Cohort:
+    """Quality control depends on status, so it waits until the new one is drawn."""
+    if "folder" in sources:
+        return load_cohort(**sources, quality_control=False)
+    return read_people(**sources)
+
+
+@lru_cache(maxsize=1)
+def _stand_in(reference: Reference) -> Cohort:
+    genes = pd.DataFrame({"cds_length": reference.lengths}, reference.index)
+    cohort, _ = simulate_exomes(STAND_IN, seed=0, genes=genes, network=reference.network)
+    reads = simulate_read_counts(genes.index, cohort.samples["sample"], np.random.default_rng(0))
+    return replace(cohort, expression=reads)
