@@ -1,14 +1,38 @@
-"""A cohort that has given counts of alleles."""
+"""From counts of alleles to a cohort that has them, and back."""
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..cohort.cohort import Cohort
-from ..datasets.allele_counts import AlleleCounts
+from ..datasets.allele_counts import DAMAGING, TRUNCATING, AlleleCounts
 from ..runtime.errors import InputError
 from .alleles import distinct_draws
 from .names import numbered
+
+MOST_COPIES = 5
+"""SCHEMA and BipEx count only the variants with no more copies than this."""
+
+
+def counts_of(cohort: Cohort) -> AlleleCounts:
+    """What a study would publish of a cohort with no missing calls."""
+    assert cohort.variants is not None
+    assert cohort.genotypes is not None
+    groups = np.column_stack([cohort.is_case, ~cohort.is_case]).astype(np.int64)
+    copies = pd.DataFrame(cohort.genotypes @ groups, columns=["in_cases", "in_controls"])
+    rare = copies.sum(axis=1) <= MOST_COPIES
+    damaging = ~cohort.truncating & (cohort.variants["harmfulness"] >= DAMAGING[1])
+    classes = [
+        copies[rare & kept]
+        .groupby(cohort.variants["gene"])
+        .sum()
+        .assign(consequence=consequence, harmfulness=harmfulness)
+        for (consequence, harmfulness), kept in (
+            (TRUNCATING, cohort.truncating),
+            (DAMAGING, damaging),
+        )
+    ]
+    return AlleleCounts(pd.concat(classes).reset_index(), *groups.sum(axis=0).tolist())
 
 
 def cohort_from_counts(counts: AlleleCounts, *, seed: int, swapped: bool = False) -> Cohort:
