@@ -8,7 +8,7 @@ from ...runtime.arrays import Bools, Floats, Ints
 from ..cohort import Cohort
 from ..reconciliation import counted
 from .association import residuals, status_z, two_sided
-from .components import COMPONENTS, Components, Standardised, principal_components
+from .components import COMPONENTS, Components, Standardised, principal_components, unlinked
 from .markers import Markers
 from .record import Check
 
@@ -16,6 +16,7 @@ FEWEST_PEOPLE, FEWEST_GENES, FEWEST_ALLELES_PER_PERSON = 30, 100, 10
 ALLELES_PER_PERSON = 800
 """The markers' entries for an average person, which is what the components cost."""
 
+MOST_MARKERS = 40_000
 ASSOCIATED_BELOW = 0.01
 """The chance of adjusting a cohort that needs none, over all components."""
 
@@ -34,7 +35,7 @@ def check_ancestry(
     Disease genes also set cases apart, and adjusting for them would erase them. So components
     must go with status without the genes that do so themselves, and must span the exome.
     """
-    markers = choose_markers(markers)
+    markers = unlinked(choose_markers(markers))
     genes, none = len(np.unique(markers["gene"])), pd.DataFrame()
     alleles = markers["carriers"].sum() / markers.sequenced.sum()
     if fitted.sum() < FEWEST_PEOPLE or genes < FEWEST_GENES or alleles < FEWEST_ALLELES_PER_PERSON:
@@ -47,8 +48,8 @@ def check_ancestry(
 
     is_case, covariates = cohort.is_case[analysed], cohort.covariate_matrix()[analysed]
 
-    def judged(chosen: Markers) -> tuple[Components, Floats]:
-        components = principal_components(chosen, fitted)
+    def judged(chosen: Markers, near: Components | None = None) -> tuple[Components, Floats]:
+        components = principal_components(chosen, fitted, near)
         p_values = two_sided(status_z(components.scores[analysed], is_case, covariates))
         return components, np.where(_regions(chosen, components) < FEWEST_REGIONS, 1, p_values)
 
@@ -57,7 +58,7 @@ def check_ancestry(
     associated = p_values.min() < ASSOCIATED_BELOW / COMPONENTS
     if associated and suspect.any():
         # Now that there is structure, the genes that differ most are its best markers.
-        components, p_values = judged(markers)
+        components, p_values = judged(markers, components)
     which = np.flatnonzero((p_values < INCLUDED_BELOW) & associated)
     measures = {"variants": len(markers), "genes": genes, "p_values": p_values.tolist()}
     plot = _plot(components.scores[analysed], is_case, which, p_values)
@@ -92,11 +93,15 @@ def choose_markers(markers: Markers) -> Markers:
     sizes = np.sort(markers["carriers"]).astype(float)
     cost = np.cumsum(sizes) + sizes * np.arange(len(sizes))[::-1]
     affordable = sizes[cost <= ALLELES_PER_PERSON * people]
-    if len(affordable) == len(sizes):
+    if len(affordable) < len(sizes):
+        largest = affordable[-1] if len(affordable) else ALLELES_PER_PERSON * people / len(sizes)
+        taken = np.floor(np.cumsum(np.minimum(1, largest / markers["carriers"])))
+        markers = markers.where(np.diff(taken, prepend=0) > 0)
+    if len(markers) <= MOST_MARKERS:
         return markers
-    largest = affordable[-1] if len(affordable) else ALLELES_PER_PERSON * people / len(sizes)
-    taken = np.floor(np.cumsum(np.minimum(1, largest / markers["carriers"])))
-    return markers.where(np.diff(taken, prepend=0) > 0)
+    # The rarest go first, and ties at random.
+    sizes = markers["carriers"] + np.random.default_rng(0).random(len(markers))
+    return markers.where(sizes >= np.partition(sizes, -MOST_MARKERS)[-MOST_MARKERS])
 
 
 def _suspects(markers: Markers, analysed: Bools, status: Floats) -> Bools:

@@ -62,7 +62,6 @@ def check_synonymous(cohort: Cohort, markers: Markers, analysed: Bools, *, somat
     if counts.sum() < FEWEST_ALLELES:
         finding = f"{counted(int(counts.sum()), 'rare synonymous alleles')} are too few to test"
         return Check("synonymous", "not checked", finding)
-    assert cohort.synonymous is not None
     covariates = cohort.covariate_matrix()[analysed]
     if somatic:
         mutations = np.asarray(cohort.samples["mutation_count"].astype(float).fillna(0))[analysed]
@@ -79,8 +78,8 @@ def check_synonymous(cohort: Cohort, markers: Markers, analysed: Bools, *, somat
     tested = np.flatnonzero(people >= FEWEST_CARRIERS)
     share = np.clip(expected[tested] / people[tested], 0, 1)
     at_most, at_least = binomial_tails(cases[tested], people[tested], share)
-    rows = rare["row"][first[tested[at_least * len(tested) < FALSE_GENES]]]
-    named = cohort.synonymous.variants["gene"].iloc[rows].tolist()
+    significant = first[tested[at_least * len(tested) < FALSE_GENES]]
+    named = rare.where(np.sort(significant)).names("gene").tolist()
     inflation = float(((cases - expected) ** 2).sum() / max(variance.sum(), 1))
     inflated = inflation > max(INFLATED_ABOVE, 1 + 5 * np.sqrt(2 / _effective(variance)))
 

@@ -10,9 +10,14 @@ from ..cohort import MISSING
 from .markers import Markers
 
 COMPONENTS = 10
-KRYLOV_STEPS = 7
-_WIDTH = 16
+KRYLOV_STEPS, REFINING_STEPS = 7, 3
+WIDTH = 16
 """Vectors that are multiplied at once: one line of the processor's cache for each person."""
+
+LINKED_ABOVE, NEIGHBOURS = 0.5, 24
+"""A marker is left out if its r² with one of so many markers before it is above this."""
+
+_SKETCHES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,68 +29,90 @@ class Components:
 
 
 class Standardised:
-    """The matrix of (dosage - 2p) / √(2p(1 - p)), markers by people, with 0 for a missing call."""
+    """The matrix of (dosage - 2p) / √(2p(1 - p)), markers by people, with 0 for a missing call.
+
+    Its products take up to 16 columns, each of which must sum to 0: the means then drop out.
+    """
 
     def __init__(self, markers: Markers) -> None:
-        self._means = (2 * markers["frequency"]).astype(np.float32)
-        self._precisions = 1 / (self._means * (1 - self._means / 2))
+        means = (2 * markers["frequency"]).astype(np.float32)
+        self._scales = 1 / np.sqrt(means * (1 - means / 2))
         self._parts = [
-            ((matrix.indptr, matrix.indices, matrix.data, rows), own)
+            (matrix.indptr, matrix.indices, matrix.data, rows, means[own], self._scales[own])
             for matrix, rows, own in markers.rows()
         ]
-        self._people = len(markers.sequenced)
+        self.squares = np.full(len(markers.sequenced), np.sum((means * self._scales) ** 2))
+        """Each person's sum of squares."""
+        for part in self._parts:
+            _add_squares(*part, self.squares)
 
     def sums(self, vectors: Floats) -> Floats:
-        """The matrix times these columns, each of which must sum to 0."""
-        sums = np.empty((len(self._means), _WIDTH), dtype=np.float32)
-        padded = np.zeros((self._people, _WIDTH), dtype=np.float32)
+        """The matrix times these columns."""
+        return np.concatenate(self._multiply(vectors, np.empty((0, WIDTH), np.float32)))
+
+    def covariances(self, vectors: Floats) -> Floats:
+        """Its transpose times `sums`, apart from a constant in each column."""
+        back = np.zeros((len(vectors), WIDTH), np.float32)
+        self._multiply(vectors, back)
+        return back[:, : vectors.shape[1]]
+
+    def _multiply(self, vectors: Floats, back: Floats) -> list[Floats]:
+        padded = np.zeros((len(vectors), WIDTH), dtype=np.float32)
         padded[:, : vectors.shape[1]] = vectors
-        for rows, own in self._parts:
-            sums[own] = _sum_over_carriers(*rows, self._means[own], padded)
-        return np.asarray(sums[:, : vectors.shape[1]] * np.sqrt(self._precisions)[:, None])
-
-    def scores(self, loadings: Floats) -> Floats:
-        """The transpose times these columns, apart from a constant in each."""
-        padded = np.zeros((len(self._means), _WIDTH), dtype=np.float32)
-        padded[:, : loadings.shape[1]] = loadings * np.sqrt(self._precisions)[:, None]
-        scores = np.zeros((self._people, _WIDTH), dtype=np.float32)
-        for rows, own in self._parts:
-            _add_to_carriers(*rows, self._means[own], padded[own], scores)
-        return scores[:, : loadings.shape[1]]
-
-    def squares(self) -> Floats:
-        """Each person's sum of squares."""
-        squares = np.full(self._people, self._precisions @ self._means**2, dtype=np.float32)
-        for rows, own in self._parts:
-            _add_squares(*rows, self._means[own], self._precisions[own], squares)
-        return squares
+        return [_multiply(*part, padded, back)[:, : vectors.shape[1]] for part in self._parts]
 
 
-def principal_components(markers: Markers, fitted: Bools) -> Components:
+def unlinked(markers: Markers) -> Markers:
+    """Without the markers that repeat a neighbour, whose haplotypes would take the components.
+
+    Random projections keep correlations, so markers are compared by a few sums, and not by people.
+    """
+    matrix, rng = Standardised(markers), np.random.default_rng(0)
+    sketches = []
+    for _ in range(_SKETCHES):
+        weights = rng.standard_normal((len(markers.sequenced), WIDTH), dtype=np.float32)
+        weights = (weights - weights[markers.sequenced].mean(axis=0)) * markers.sequenced[:, None]
+        sketches.append(matrix.sums(weights))
+    order = np.argsort(markers["gene"], kind="stable")
+    sketch = np.hstack(sketches)[order]
+    sketch /= np.maximum(np.linalg.norm(sketch, axis=1, keepdims=True), 1e-12)
+    repeats = np.zeros(len(order), dtype=bool)
+    for lag in range(1, min(NEIGHBOURS + 1, len(order))):
+        repeats[lag:] |= np.vecdot(sketch[lag:], sketch[:-lag]) ** 2 > LINKED_ABOVE
+    return markers.where(np.sort(order[~repeats]))
+
+
+def principal_components(
+    markers: Markers, fitted: Bools, near: Components | None = None
+) -> Components:
     """The leading components among the `fitted` people, onto which the others are projected.
 
     Each person's covariance with themselves is left out. Otherwise whoever has most rare alleles
     would get a component of their own, and projected people would be drawn towards 0.
+    `near` are the components of nearly the same markers, from which fewer steps are needed.
     """
     matrix = Standardised(markers)
-    own = matrix.squares()[:, None]
+    own = matrix.squares[:, None]
 
     def centred(vectors: Floats) -> Floats:
         return np.asarray(vectors - vectors[fitted].mean(axis=0))
 
     # A block Krylov space holds the leading vectors after a few passes over the genotypes.
     size = int(fitted.sum()) - 1
-    width = min(_WIDTH, size)
-    basis = np.zeros((len(fitted), min(KRYLOV_STEPS, size // width) * width), np.float32, order="F")
+    width = min(WIDTH, size)
+    steps = min(KRYLOV_STEPS if near is None else REFINING_STEPS, size // width)
+    basis = np.zeros((len(fitted), steps * width), np.float32, order="F")
     images = np.empty_like(basis)
     block = np.random.default_rng(0).standard_normal((len(fitted), width), dtype=np.float32)
+    if near is not None:
+        block[:, : near.scores.shape[1]] = near.scores
     for start in range(0, basis.shape[1], width):
         for _ in range(2):
             block = centred(block) * fitted[:, None]
             block -= basis[:, :start] @ (basis[:, :start].T @ block)
             block[fitted] = np.linalg.qr(block[fitted])[0]
         basis[:, start : start + width] = block
-        block = centred(matrix.scores(matrix.sums(block)) - own * block)
+        block = centred(matrix.covariances(block) - own * block)
         images[:, start : start + width] = block
     leading = np.linalg.eigh(basis.T @ images)[1][:, ::-1][:, :COMPONENTS]
     scores = (images @ leading).astype(float) * markers.sequenced[:, None]
@@ -95,37 +122,46 @@ def principal_components(markers: Markers, fitted: Bools) -> Components:
 
 
 @kernel
-def _sum_over_carriers(
-    starts: Ints, people: Ints, dosages: Ints, rows: Ints, means: Floats, vectors: Floats
+def _multiply(
+    starts: Ints,
+    people: Ints,
+    dosages: Ints,
+    rows: Ints,
+    means: Floats,
+    scales: Floats,
+    vectors: Floats,
+    back: Floats,
 ) -> Floats:
-    sums = np.zeros((len(rows), _WIDTH), dtype=np.float32)
+    """Each marker's sums over its carriers; or, if `back` has rows, add those sums to theirs."""
+    width = vectors.shape[1]
+    sums = np.empty((0 if len(back) else len(rows), width), dtype=np.float32)
+    own = np.empty(width, dtype=np.float32)
     for marker in range(len(rows)):
-        for entry in range(starts[rows[marker]], starts[rows[marker] + 1]):
+        first, last = starts[rows[marker]], starts[rows[marker] + 1]
+        own[:] = 0
+        for entry in range(first, last):
             dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-            person = np.uint32(people[entry])
-            for lane in range(vectors.shape[1]):
-                sums[marker, lane] += dosage * vectors[person, lane]
+            person, dosage = np.uint32(people[entry]), dosage * scales[marker]
+            for lane in range(width):
+                own[lane] += dosage * vectors[person, lane]
+        if not len(back):
+            for lane in range(width):
+                sums[marker, lane] = own[lane]
+            continue
+        for entry in range(first, last):
+            dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
+            person, dosage = np.uint32(people[entry]), dosage * scales[marker]
+            for lane in range(width):
+                back[person, lane] += dosage * own[lane]
     return sums
 
 
 @kernel
-def _add_to_carriers(
-    starts: Ints, people: Ints, dosages: Ints, rows: Ints, means: Floats, values: Floats, to: Floats
-) -> None:
-    for marker in range(len(rows)):
-        for entry in range(starts[rows[marker]], starts[rows[marker] + 1]):
-            dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-            person = np.uint32(people[entry])
-            for lane in range(to.shape[1]):
-                to[person, lane] += dosage * values[marker, lane]
-
-
-@kernel
 def _add_squares(
-    starts: Ints, people: Ints, dosages: Ints, rows: Ints, means: Floats, scale: Floats, to: Floats
+    starts: Ints, people: Ints, dosages: Ints, rows: Ints, means: Floats, scales: Floats, to: Floats
 ) -> None:
     """How far each entry's square is above that of a dosage of 0."""
     for marker in range(len(rows)):
         for entry in range(starts[rows[marker]], starts[rows[marker] + 1]):
             dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-            to[people[entry]] += scale[marker] * dosage * (dosage - 2 * means[marker])
+            to[people[entry]] += scales[marker] ** 2 * dosage * (dosage - 2 * means[marker])

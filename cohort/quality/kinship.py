@@ -31,7 +31,7 @@ FEWEST_SHARED_GENES = 8
 """Patients may well share a founder allele or three. They do not share eight."""
 
 PARTNERS = 16
-SCREENED_PER_PERSON, MEETINGS_PER_PERSON = 150, 10_000
+SCREENED_PER_PERSON, MEETINGS_PER_PERSON = 100, 10_000
 """The screen takes the rarest alleles until a person has this many, or meets this many carriers."""
 
 _RANDOM_PAIRS = 2000

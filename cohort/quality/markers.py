@@ -15,7 +15,8 @@ from ..cohort import MISSING, Cohort, Synonymous
 MODELLED, SYNONYMOUS, ABOVE_CEILING = range(3)
 RARE_UP_TO = 0.01
 MOST_MISSING = 0.1
-_SPELLINGS = {"X": ("X", "23"), "other": ("Y", "24", "XY", "25", "M", "MT", "26", "PAR1", "PAR2")}
+X_PREFIX = r"^(?:[Cc]hr)?(?:[Xx]|23)[:_-]"
+_NOT_AUTOSOMAL = r"^(?:chr)?(?:X|Y|XY|M|MT|2[3-6]|PAR[12])[:_-]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +24,14 @@ class Markers:
     """A choice of rows from the cohort's matrices of dosages, which are never copied whole.
 
     Attributes:
-        matrices: the dosages of each source: `MODELLED`, `SYNONYMOUS` or `ABOVE_CEILING`.
-        table: in order of `source` and `row`, with `variant`, `gene` (numbered in the order of the
+        sources: the variants and dosages of `MODELLED`, `SYNONYMOUS` or `ABOVE_CEILING`.
+        table: in order of `source` and `row`, with `gene` (numbered in the order of the
             file), `chromosome` (0 an autosome, 1 X, 2 another), the listed allele's `frequency`,
             its `carriers`, and the share of calls that are `missing`.
         sequenced: who has genotypes.
     """
 
-    matrices: dict[int, sparse.csr_array]
+    sources: dict[int, Synonymous]
     table: pd.DataFrame
     sequenced: Bools
 
@@ -62,9 +63,17 @@ class Markers:
 
     def rows(self) -> Iterator[tuple[sparse.csr_array, Ints, Bools]]:
         """Each matrix, the rows chosen from it, and which of the markers those are."""
-        for source, matrix in self.matrices.items():
+        for source, calls in self.sources.items():
             own = self["source"] == source
-            yield matrix, self["row"][own].astype(np.int64), own
+            yield calls.genotypes, self["row"][own], own
+
+    def names(self, column: str) -> pd.Series:
+        """Each marker's `variant` or `gene`, as its source has it."""
+        parts = [
+            calls.variants.get(column, calls.variants["variant"]).iloc[rows]
+            for calls, (_, rows, _) in zip(self.sources.values(), self.rows(), strict=True)
+        ]
+        return pd.concat(parts, ignore_index=True).astype(str)
 
     def dosages(self) -> sparse.csr_array:
         """Markers by people."""
@@ -82,16 +91,15 @@ class Markers:
 
 
 def gather_markers(cohort: Cohort, above_ceiling: Synonymous | None = None) -> Markers:
-    """The markers of a cohort that has variants. A variant in two genes is one marker."""
+    """The markers of a cohort that has variants."""
     assert cohort.variants is not None
     modelled = Synonymous(cohort.variants, cohort.genotypes)
     given = {MODELLED: modelled, SYNONYMOUS: cohort.synonymous, ABOVE_CEILING: above_ceiling}
     sources = {source: calls for source, calls in given.items() if calls is not None}
     people = int(cohort.sequenced.sum())
     table = pd.concat([_describe(calls, source, people) for source, calls in sources.items()])
-    table = table.assign(gene=pd.factorize(table["gene"])[0])[~table["variant"].duplicated()]
-    matrices = {source: calls.genotypes for source, calls in sources.items()}
-    return Markers(matrices, table.reset_index(drop=True), cohort.sequenced)
+    table["gene"] = pd.factorize(table["gene"])[0].astype(np.int32)
+    return Markers(sources, table.reset_index(drop=True), cohort.sequenced)
 
 
 def by_gene(genes: Ints, values: sparse.csr_array, count: int) -> sparse.csr_array:
@@ -105,11 +113,10 @@ def _describe(calls: Synonymous, source: int, people: int) -> pd.DataFrame:
     names = calls.variants["variant"].astype("string[pyarrow]").reset_index(drop=True)
     copies, called = allele_counts(calls.genotypes, people)
     missing = people - called // 2
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
-            "source": source,
-            "row": np.arange(len(names)),
-            "variant": names,
+            "source": np.int8(source),
+            "row": np.arange(len(names), dtype=np.int32),
             "gene": calls.variants.get("gene", names).array,
             "chromosome": _chromosomes(names, calls.variants.get("chromosome")),
             "frequency": copies / np.maximum(called, 1),
@@ -117,12 +124,12 @@ def _describe(calls: Synonymous, source: int, people: int) -> pd.DataFrame:
             "missing": missing / max(people, 1),
         }
     )
+    # A variant in two genes has two rows, one after the other, and is one marker.
+    return table[names.ne(names.shift()).to_numpy(bool, na_value=True)]
 
 
 def _chromosomes(names: pd.Series, stated: pd.Series | None) -> Ints:
     places = names if stated is None else stated.astype("string[pyarrow]").fillna("") + ":"
-    on_x, on_other = (
-        places.str.contains(f"^(?:chr)?(?:{'|'.join(spellings)})[:_-]", case=False).to_numpy(bool)
-        for spellings in _SPELLINGS.values()
-    )
-    return np.asarray(on_x + 2 * on_other, dtype=np.int8)
+    codes = 2 * places.str.contains(_NOT_AUTOSOMAL, case=False).to_numpy(np.int8)
+    codes[codes > 0] -= places[codes > 0].str.contains(X_PREFIX).to_numpy(np.int8)
+    return np.asarray(codes)

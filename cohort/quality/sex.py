@@ -8,7 +8,7 @@ from ..cohort import Cohort
 from ..reconciliation import counted, some
 from ..scale import is_linear
 from .association import status_z, two_sided
-from .markers import Markers
+from .markers import X_PREFIX, Markers
 from .record import Check, Verdict
 
 COLUMN = "inferred_sex"
@@ -100,9 +100,7 @@ def sheet_sex(samples: pd.DataFrame) -> Floats:
 def genotype_sex(markers: Markers) -> Floats:
     """From the share of a person's minor alleles on chrX that are heterozygous."""
     markers = markers.where((markers["chromosome"] == 1) & (markers["frequency"] <= 0.5))
-    places = (
-        markers.table["variant"].str.extract(r"^(?:chr)?(?:[Xx]|23)[:_-](\d+)")[0].astype(float)
-    )
+    places = markers.names("variant").str.extract(X_PREFIX + r"(\d+)")[0].astype(float)
     dosages = markers.where(np.asarray(places.isna() | places.between(*OUTSIDE_PAR))).dosages()
     one, two = (
         np.bincount(dosages.indices[dosages.data == copies], minlength=dosages.shape[1])
