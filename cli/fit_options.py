@@ -34,10 +34,25 @@ class Sheet(TypedDict, total=False):
     """How to read the sample sheet."""
 
     id_column: Annotated[str, Flag("The column of IDs.", "COLUMN")]
+    dna_id_column: Annotated[
+        str, Flag("The column of the genotypes' IDs.", "COLUMN", show_default="the one that fits")
+    ]
+    rna_id_column: Annotated[
+        str, Flag("The column of expression's IDs.", "COLUMN", show_default="the one that fits")
+    ]
     status_column: Annotated[str, Flag("The column of labels.", "COLUMN")]
     case: Annotated[str, Flag("The label of cases.", "LABEL")]
     control: Annotated[str, Flag("The label of controls.", "LABEL")]
-    covariates: Annotated[str, Flag("Columns to adjust for.", "A,B")]
+    covariates: Annotated[str, Flag("Columns to adjust for. PC1-PC10 is a range.", "A,B")]
+    covariate_files: Annotated[
+        list[Path],
+        Flag(
+            "Covariates by ID: all, unless --covariates chooses. May be repeated.",
+            "FILE",
+            name="--covariate-file",
+        ),
+    ]
+    categorical: Annotated[str, Flag("Covariates whose numbers name categories.", "A,B")]
 
 
 @options("Variants", of=Sources)

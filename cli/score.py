@@ -18,6 +18,9 @@ def score(
     covariates: Annotated[
         str, Option(help="Columns of samples.tsv to adjust for.", metavar="A,B")
     ] = "",
+    categorical: Annotated[
+        str, Option(help="Covariates whose numbers name categories.", metavar="A,B")
+    ] = "",
     option: Annotated[
         list[str] | None,
         Option(help="One of the method's options. May be repeated.", metavar="NAME=VALUE"),
@@ -34,8 +37,7 @@ def score(
     from ..cohort.tables.table import write_table
 
     _check_destination(out, folder)
-    names = [name.strip() for name in covariates.split(",") if name.strip()]
-    cohort, reconciliation = load(Sources(folder, covariates=names))
+    cohort, reconciliation = load(Sources(folder, covariates=covariates, categorical=categorical))
     print(reconciliation, flush=True)
     table = chosen.run(cohort, seed=seed, **options)
     if ignored := table.attrs["ignored_covariates"]:

@@ -12,7 +12,6 @@ from ..runtime.errors import InputError
 from ..runtime.limits import check_size
 from .reconciliation import Account, counted, some
 from .tables.columns import Table
-from .tables.layout import column_key
 from .tables.numerals import MISSING_WORDS
 from .tables.table import Source, read_table
 
@@ -24,7 +23,7 @@ ID_COLUMNS = (
     *("ensembl_gene_id", "gene_stable_id", "gene_id", "ensembl", "ensembl_id", "ensg"),
     *("entrez_id", "ncbi_gene_id", "entrez", "entrez_gene_id", "hgnc_id"),
 )
-_ID_KEYS = frozenset(map(column_key, (*ID_COLUMNS, "id", "name", "gene")))
+_ROWS_INSPECTED = 200
 _OLD_COLUMNS = (
     *("alias", "old", "old_symbol", "from", "previous", "synonym", "synonyms", "alias_symbol"),
     *("alias_symbols", "prev_symbol", "previous_symbol", "previous_symbols"),
@@ -132,14 +131,11 @@ class GeneNames:
         return changes
 
 
-def ensembl_ids(table: Table) -> pd.Series | None:
-    """The table's column of Ensembl's gene IDs, if it has one among its usual names."""
-    for column, name in enumerate(table.names):
-        if column == 0 or column_key(name) in _ID_KEYS:
-            ids = table.text(column)
-            if ids.str.match(r"ENS[A-Z]*G\d").any():
-                return ids
-    return None
+def ensembl_ids(table: Table, columns: Iterable[int]) -> pd.Series | None:
+    """The first of these columns that holds Ensembl's gene IDs, if any does."""
+    head = table.head(_ROWS_INSPECTED)
+    found = (c for c in columns if head.text(c).str.match(r"ENS[A-Z]*G\d").any())
+    return next(map(table.text, found), None)
 
 
 def read_aliases(source: Source, account: Account) -> GeneNames:

@@ -1,9 +1,9 @@
 """The one matcher of sample IDs between the sample sheet and a data file."""
 
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +11,20 @@ from ..runtime.arrays import Ints
 from ..runtime.errors import InputError
 from ..runtime.limits import check_size
 from .reconciliation import Account, counted, some
+from .spellings import Pairing, is_normal, pair, pair_as_typed, patient
 
-_BARCODE = re.compile(r"(TCGA)[-._](\w\w)[-._]([^\W_]{4})(?:[-._](\d\d).*)?", re.IGNORECASE)
-_FIRST_NORMAL_CODE = "10"
+ASSAY_WORDS = {
+    "dna": re.compile(r"dna|vcf|exome|geno|wes|wxs|wgs", re.IGNORECASE),
+    "rna": re.compile(r"(?<![a-ln-z])rna|expr|transcript", re.IGNORECASE),
+}
+"""What marks a sheet's column as holding the IDs of one assay."""
+
+
+@dataclass(frozen=True)
+class _Match:
+    column: str
+    pairing: Pairing
+    guessed: bool = False
 
 
 class Roster:
@@ -21,66 +32,126 @@ class Roster:
 
     `everyone` includes people whom the sheet lists but the analysis leaves out, so that their
     data are not mistaken for someone else's, nor reported as unknown.
+
+    Args:
+        analysed: the IDs by which the cohort knows its people.
+        left_out: those of the sheet's other people.
+        name: what messages call the sheet.
+        column: the heading of these IDs.
+        others: further columns that a file may name people by, in the order of `everyone`.
+        chosen: the heading that the user gave for `dna` or `rna`.
     """
 
-    def __init__(self, analysed: Sequence[str], left_out: Sequence[str] = (), *, name: str) -> None:
+    def __init__(
+        self,
+        analysed: Sequence[str],
+        left_out: Sequence[str] = (),
+        *,
+        name: str,
+        column: str = "sample",
+        others: Mapping[str, Sequence[str]] | None = None,
+        chosen: Mapping[str, str] | None = None,
+    ) -> None:
         self.analysed = list(analysed)
         self.everyone = [*analysed, *left_out]
         self.name = name
+        self._own = column
+        self._columns = {column: self.everyone, **(others or {})}
+        self._chosen = chosen or {}
 
     def __len__(self) -> int:
         return len(self.analysed)
 
     def overlap(self, ids: Sequence[str]) -> int:
         """How many of these IDs could be matched."""
-        return len(_pair(self.everyone, list(dict.fromkeys(ids)))[0])
+        matches = self._matches(list(dict.fromkeys(ids)), list(self._columns))
+        return max(len(match.pairing.rows) for match in matches)
 
     def match(self, ids: Sequence[str], account: Account) -> Ints:
         """Each of a file's IDs' row among the analysed, or -1. No row is given twice."""
         ids = list(ids)
         check_size(account.name, len(ids), "people")
         refuse_repeats(ids, account.name)
-        pairs, respelled = _pair(self.everyone, ids)
+        found = self._best(ids, account)
+        listed, pairs = self._columns[found.column], found.pairing.rows
         rows = np.array([pairs.get(name, -1) for name in ids], dtype=np.int64)
         left_out = rows >= len(self)
         rows[left_out] = -1
+        unmatched = [name for name in ids if name not in pairs]
+        near = _near_misses(listed, unmatched, found.pairing)
         if not np.any(rows >= 0):
             raise InputError(
                 f"{account.name}: none of its {counted(len(ids), 'samples')} ({some(ids, 3)}) is "
-                f"among the {len(self):,} analysed from {self.name} ({some(self.analysed, 3)})"
+                f"among the {len(self):,} analysed from {self.name} "
+                f"({some(listed[: len(self)], 3)})" + "".join(f"; {text}" for text in near)
             )
+        account.warnings += [f"left out {text}" for text in near]
         account.found["people"], account.used["people"] = len(ids), int(np.sum(rows >= 0))
-        for rule, names in respelled.items():
-            example = f"{names[0]} to {self.everyone[pairs[names[0]]]}"
-            account.notes.append(f"matched {counted(len(names), 'IDs')} {rule}, such as {example}")
-        account.drop("people", "neither case nor control", np.array(ids, dtype=object)[left_out])
-        self._explain([name for name in ids if name not in pairs], account)
+        if found.column != self._own:
+            self._refuse_shared(found)
+            account.notes.append(f"people are matched by the sheet's {found.column!r}")
+        for rule, names in found.pairing.respelled.items():
+            example = f"{names[0]} to {listed[pairs[names[0]]]}"
+            said = account.warnings if found.guessed else account.notes
+            said.append(f"matched {counted(len(names), 'IDs')} {rule}, such as {example}")
+        others = np.array(ids, dtype=object)[left_out]
+        account.drop("people", "neither case nor control", others, expected=True)
+        _explain(listed, unmatched, account)
         return rows
 
-    def _explain(self, unmatched: list[str], account: Account) -> None:
-        patients = {patient(name) for name in self.everyone} - {None}
-        reasons = defaultdict(list)
-        for name in unmatched:
-            if patient(name) not in patients:
-                reasons["not in the sample sheet"].append(name)
-            elif _is_normal(name):
-                reasons["normal tissue of a listed patient"].append(name)
-            else:
-                reasons["a further sample of a listed patient"].append(name)
-        for reason, names in reasons.items():
-            account.drop("people", reason, names)
-        numbers = {name.lstrip("0").casefold() for name in self.everyone}
-        if alike := [name for name in unmatched if name.lstrip("0").casefold() in numbers]:
-            account.warnings.append(
-                f"left out {counted(len(alike), 'IDs')} that would match the sample sheet but for "
-                f"leading zeros or letter case ({some(alike)})"
-            )
+    def _best(self, ids: list[str], account: Account) -> _Match:
+        """The pairing by the column that the user chose, or that matches the most people."""
+        assay = {"expression": "rna", "covariates": ""}.get(account.role, "dna")
+        columns = [self._chosen[assay]] if assay in self._chosen else list(self._columns)
+        matches = self._matches(ids, columns)
+        most = max(len(match.pairing.rows) for match in matches)
+        close = [match for match in matches if 2 * len(match.pairing.rows) >= most]
+        return self._settle(close, assay, account)
 
+    def _matches(self, ids: list[str], columns: list[str]) -> list[_Match]:
+        """The pairings by these columns, or by those that fit as typed if any do."""
+        half = min(len(ids), len(self.everyone)) / 2
+        fitting = [c for c in columns if len(pair_as_typed(self._columns[c], ids).rows) > half]
+        matches = [_Match(c, pair(self._columns[c], ids)) for c in fitting or columns]
+        if any(match.pairing.rows or match.pairing.unsure for match in matches):
+            return matches
+        guesses = [_Match(c, pair(self._columns[c], ids, guess=True), True) for c in columns]
+        # A guess that fits only a few of the IDs is chance.
+        return [guess for guess in guesses if len(guess.pairing.rows) > max(1, half)] or matches
 
-def patient(name: str) -> str | None:
-    """The 12-character patient of a TCGA barcode; None for any other ID."""
-    found = _BARCODE.fullmatch(name)
-    return "-".join(found.groups()[:3]).upper() if found else None
+    def _settle(self, matches: list[_Match], assay: str, account: Account) -> _Match:
+        """Choose among columns that all fit, which may give one ID to different people."""
+        best = max(matches, key=lambda match: len(match.pairing.rows))
+        rows = best.pairing.rows
+        rivals = [m for m in matches if any(rows.get(k, r) != r for k, r in m.pairing.rows.items())]
+        if not rivals:
+            return best
+        own = next((match for match in matches if match.column == self._own), None)
+        if not assay:
+            return own or best
+        named = [match for match in matches if ASSAY_WORDS[assay].search(match.column)]
+        if len(named) == 1 and (
+            own is None or any(w.search(self._own) for w in ASSAY_WORDS.values())
+        ):
+            return named[0]
+        doubt = (
+            f"its IDs fit both {best.column!r} and {rivals[0].column!r} of {self.name}, which give "
+            f"them to different people; name the right column (--{assay}-id-column)"
+        )
+        if own is None:
+            raise InputError(f"{account.name}: {doubt}")
+        account.warnings.append(f"{doubt}. {self._own!r} was used")
+        return own
+
+    def _refuse_shared(self, found: _Match) -> None:
+        listed = self._columns[found.column]
+        counts = Counter(listed)
+        for row in found.pairing.rows.values():
+            if counts[listed[row]] > 1:
+                raise InputError(
+                    f"{self.name}, column {found.column!r}: {some([listed[row]])!r} is listed "
+                    "twice; keep one row for each person"
+                )
 
 
 def refuse_repeats(ids: Sequence[str], name: str) -> None:
@@ -92,59 +163,34 @@ def refuse_repeats(ids: Sequence[str], name: str) -> None:
         seen.add(sample)
 
 
-def _pair(listed: list[str], ids: list[str]) -> tuple[dict[str, int], dict[str, list[str]]]:
-    """The listed row of each ID that has one, and the IDs that needed each looser rule."""
-    rows = {name: row for row, name in enumerate(listed)}
-    pairs = {name: rows.pop(name) for name in ids if name in rows}
-    respelled = defaultdict(list)
-    rules: list[tuple[str, Callable[[str], str | None], Callable[[str], str | None]]] = [
-        ("with accents encoded alike", _composed, _composed),
-        ("as R respells them", _as_in_r, _as_in_r),
-        ("by TCGA sample", _tissue, _tissue),
-        ("by TCGA patient", _patient_rule(listed), _patient_rule(ids)),
+def _near_misses(listed: Sequence[str], unmatched: list[str], pairing: Pairing) -> list[str]:
+    """Why IDs that are nearly the sheet's were not matched."""
+    causes = defaultdict(list)
+    unpadded = set(map(_unpadded, listed)) if unmatched else set()
+    for name in unmatched:
+        if name in pairing.unsure:
+            causes[f"{pairing.unsure[name]}, but not one to one"].append(name)
+        elif _unpadded(name) in unpadded:
+            causes["but for leading zeros or letter case"].append(name)
+    return [
+        f"{counted(len(names), 'IDs')} that would match the sample sheet {cause} ({some(names)})"
+        for cause, names in causes.items()
     ]
-    for rule, listed_key, file_key in rules:
-        waiting = _grouped([name for name in ids if name not in pairs], file_key)
-        for key, names in _grouped(list(rows), listed_key).items():
-            found = waiting.get(key, [])
-            # Barcodes sort primary tumours first. Other IDs that look alike are not guessed at.
-            if found and ("TCGA" in rule or len(found) == len(names) == 1):
-                if _tissue(found[0]) and _tissue(names[0]) and rule == rules[-1][0]:
-                    continue
-                pairs[found[0]] = rows.pop(names[0])
-                respelled[rule].append(found[0])
-    return pairs, respelled
 
 
-def _grouped(names: list[str], key: Callable[[str], str | None]) -> dict[str, list[str]]:
-    groups = defaultdict(list)
-    for name in sorted(names):
-        if found := key(name):
-            groups[found].append(name)
-    return groups
+def _unpadded(name: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name.casefold())
 
 
-def _composed(name: str) -> str:
-    """macOS stores an accent apart from its letter."""
-    return unicodedata.normalize("NFC", name)
-
-
-def _as_in_r(name: str) -> str:
-    """R's `make.names`, which `read.table` applies to a header."""
-    return re.sub(r"[^\w.]", ".", name if re.match(r"[^\W\d_]", name) else f"X{name}")
-
-
-def _tissue(name: str) -> str | None:
-    """A barcode's patient and sample type."""
-    found = _BARCODE.fullmatch(name)
-    return f"{patient(name)}-{found[4]}" if found and found[4] else None
-
-
-def _is_normal(name: str) -> bool:
-    return (_tissue(name) or "00")[-2:] >= _FIRST_NORMAL_CODE
-
-
-def _patient_rule(names: list[str]) -> Callable[[str], str | None]:
-    """A patient stands for the tumour, unless the file holds normal tissue alone."""
-    only_normal = all(_is_normal(name) for name in names if patient(name))
-    return lambda name: patient(name) if only_normal or not _is_normal(name) else None
+def _explain(listed: Sequence[str], unmatched: list[str], account: Account) -> None:
+    patients = set(map(patient, listed)) - {None} if unmatched else set()
+    reasons = defaultdict(list)
+    for name in unmatched:
+        if patient(name) not in patients:
+            reasons["not in the sample sheet"].append(name)
+        elif is_normal(name):
+            reasons["normal tissue of a listed patient"].append(name)
+        else:
+            reasons["a further sample of a listed patient"].append(name)
+    for reason, names in reasons.items():
+        account.drop("people", reason, names, expected=reason.endswith("listed patient"))

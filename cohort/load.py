@@ -42,16 +42,8 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
     sources, record = sources.resolved(), Reconciliation()
     if sources.folder is not None:
         record.provenance = read_manifest(Path(sources.folder))["provenance"]
-    assert sources.samples is not None
-    samples, roster = read_samples(
-        sources.samples,
-        id_column=sources.id_column,
-        status_column=sources.status_column,
-        case=sources.case,
-        control=sources.control,
-        covariates=sources.covariates,
-        account=record.open("samples", sources.samples),
-    )
+    people = read_samples(sources, record)
+    samples, roster = people.samples, people.roster
     genes = GeneNames()
     if sources.aliases is not None:
         genes = read_aliases(sources.aliases, record.open("aliases", sources.aliases))
@@ -64,7 +56,7 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
     )
     if sources.folder is not None and parts.calls is None:
         warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
-    cohort = join(samples, parts, tuple(sources.covariates), record)
+    cohort = join(samples, parts, people.covariates, record)
     cohort = checked(cohort, sources, parts.calls, samples["sample"], record)
     return replace(cohort, reconciliation=record), record
 

@@ -64,10 +64,15 @@ class Sources:
         gene_priors: `gene` and a positive `weight`.
         gene_features: gnomAD's constraint table, or a column of genes and columns of numbers.
         id_column: the sample sheet's column of IDs, if it is not a usual name or the first.
+        dna_id_column: its column of the genotypes' IDs. By default, the column that fits them.
+        rna_id_column: its column of the expression table's IDs, likewise.
         status_column: its column of labels, if it is not a usual name.
         case: the label of cases. With `control` too, people with other labels are dropped.
         control: the label of controls.
-        covariates: the sheet's columns to adjust for.
+        covariates: the columns to adjust for; `PC1-PC10` is a range. By default none, or every
+            column of `covariate_files`.
+        covariate_files: one or more tables of covariates, which are joined to the sheet by ID.
+        categorical: covariates whose numbers name categories, such as centres.
         harmfulness: `polyphen`, `revel`, `alphamissense`, `cadd`, `none`, or the name of any
             field of scores in [0, 1]. By default, the first of those four that is there.
         max_frequency: keep variants whose minor allele frequency among the analysed people is
@@ -109,13 +114,23 @@ class Sources:
     drop_relatives: bool = True
     adjust_ancestry: bool = True
     adjust_sex: bool = True
+    dna_id_column: str | None = None
+    rna_id_column: str | None = None
+    covariate_files: Sequence[Source] = ()
+    categorical: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         import pandas as pd
 
-        named = self.covariates.split(",") if isinstance(self.covariates, str) else self.covariates
-        names = dict.fromkeys(name.strip() for name in named if name.strip())
-        object.__setattr__(self, "covariates", tuple(names))
+        for name in "covariates", "categorical":
+            object.__setattr__(self, name, _column_names(getattr(self, name)))
+        several = isinstance(self.covariate_files, list | tuple)
+        files = tuple(self.covariate_files) if several else (self.covariate_files,)
+        object.__setattr__(self, "covariate_files", tuple(f for f in files if f is not None))
+        if not all(
+            isinstance(file, str | PathLike | pd.DataFrame) for file in self.covariate_files
+        ):
+            raise InputError("covariate_files must be paths or DataFrames")
         for name in self._given("folder", "vcf", "plink", *_TABLES):
             kinds = (str, PathLike, pd.DataFrame) if name in _TABLES else (str, PathLike)
             if not isinstance(value := getattr(self, name), kinds):
@@ -167,6 +182,11 @@ def plink_file(prefix: FilePath, suffix: str) -> Path:
     )
 
 
+def _column_names(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    named = given.split(",") if isinstance(given, str) else given or ()
+    return tuple(dict.fromkeys(name.strip() for name in named if name.strip()))
+
+
 def _folder_tables(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         raise InputError(f"{folder}: {'is not a' if folder.exists() else 'no such'} folder")
@@ -181,4 +201,4 @@ def _plain(value: object) -> object:
         return "a DataFrame"
     if isinstance(value, PathLike):
         return fspath(value)
-    return list(value) if isinstance(value, tuple) else value
+    return [_plain(one) for one in value] if isinstance(value, tuple) else value

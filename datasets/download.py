@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..cohort.formats.expression import read_expression
 from ..cohort.formats.network import read_network
-from ..cohort.formats.samples import read_sheet
+from ..cohort.formats.sheet import read_sheet
 from ..cohort.reconciliation import Account
 from ..cohort.tables.table import read_table, write_table
 from ..runtime.atomic import atomic_files
@@ -59,7 +59,7 @@ def download_breast_cancer(cache: str | Path, *, mirror: str | None = None) -> P
 
 def _healthy_expression(series: Path, platform: Path) -> pd.DataFrame:
     """The series also holds children with diabetes. Its controls have `Illness: Healthy`."""
-    samples = read_sheet(series, Account("samples", str(series)))
+    samples = read_sheet(series, Account("samples", str(series))).table
     is_healthy = samples.text(samples.require("illness")).str.lower() == "healthy"
     healthy = samples.text(samples.require("geo_accession"))[is_healthy]
     expression = read_expression(series, platform=platform)

@@ -35,7 +35,8 @@ def read_gene_features(source: Source, genes: GeneNames, account: Account) -> pd
     features = pd.DataFrame(_constraint(table) if gnomad else _numeric(table, gene, account))
     if features.empty:
         raise InputError(f"{table.name}: needs a column of genes, and at least one of numbers")
-    names = genes.standardise(table.text(gene), account, ensembl_ids(table))
+    ids = ensembl_ids(table, (c for c in map(table.find, ID_COLUMNS) if c is not None))
+    names = genes.standardise(table.text(gene), account, ids)
     known = np.asarray((names != "") & features.notna().any(axis=1))
     account.drop("rows", "no gene name or no values", int(np.sum(~known)), expected=True)
     order = _principal_first(table, features) if gnomad else np.arange(len(table))

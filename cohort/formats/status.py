@@ -10,13 +10,14 @@ import pandas as pd
 from ...runtime.arrays import Bools, Ints
 from ...runtime.errors import InputError
 from ..reconciliation import counted, some
-from ..tables.columns import Table
+from ..tables.numerals import MISSING_CODES
+from .sheet import Sheet
 
 _CASE_WORDS = {"case", "cases", "affected", "yes", "y", "true", "t", "patient", "disease"}
 _CASE_WORDS |= {"diseased", "tumor", "tumour"}
 _CONTROL_WORDS = {"control", "controls", "ctrl", "unaffected", "no", "n", "false", "f"}
 _CONTROL_WORDS |= {"healthy", "normal"}
-_UNKNOWN = ("-9", "unknown")
+_UNKNOWN = tuple(map(str, MISSING_CODES))
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Status:
     codes: Ints
     left_out: dict[str, Bools]
     summary: str
+    warnings: list[str]
 
 
-def read_status(
-    table: Table, column: int, *, case: str | None, control: str | None, plink: bool
-) -> Status:
+def read_status(sheet: Sheet, column: int, *, case: str | None, control: str | None) -> Status:
     """Read a column of labels. Naming only `case` or `control` makes everyone else the other."""
+    table, warnings = sheet.table, []
     typed = table.text(column)
     labels = typed.map(_canonical)
     asked = [None if label is None else _canonical(str(label)) for label in (case, control)]
@@ -39,9 +40,15 @@ def read_status(
     where = f"{table.name}, column {table.names[column]!r}"
     found = set(labels[~missing])
     tally = some((f"{k}: {n}" for k, n in typed[~missing].value_counts().items()), 8) or "none"
-    if plink and asked == [None, None] and found == {"0", "1", "2"}:
+    # With a 2 among the labels they are PLINK's own, and not the 0 and 1 that regenie takes.
+    if sheet.plink and {"0", "2"} <= found <= {"0", "1", "2"} and "0" not in asked:
         missing = missing | np.asarray(labels == "0")
         found.remove("0")
+    elif sheet.pedigree and found == {"0", "1"} and asked == [None, None]:
+        warnings.append(
+            "status is 0 or 1, so 1 is taken as a case, though to PLINK 1 is a control and 0 is "
+            "missing; confirm it with --case 1 --control 0"
+        )
     for label, given in zip(asked, (case, control), strict=True):
         if label is not None and label not in found:
             raise InputError(f"{where}: no one is labelled {given!r}; the labels are {tally}")
@@ -53,6 +60,12 @@ def read_status(
             f"{where}: cannot tell cases from controls among the labels {tally}; "
             "name one of each (--case and --control)"
         )
+    for side, unit, label in zip(sides, ("cases", "controls"), asked, strict=True):
+        if label is None and any(asked) and len(side) > 1:
+            warnings.append(
+                f"the {unit} have several labels ({some(typed[labels.isin(side)].unique())}); "
+                f"--{unit[:-1]} keeps one of them"
+            )
     is_case, is_control = (np.asarray(labels.isin(side)) for side in sides)
     codes = np.select([is_case, is_control], [1, 0], -1).astype(np.int8)
     counts = [
@@ -61,7 +74,9 @@ def read_status(
     ]
     other = (codes < 0) & ~missing
     left_out = {"no status": missing, f"labelled {some(pd.unique(typed[other]))}": other}
-    return Status(codes, left_out, f"status from {table.names[column]!r}: {', '.join(counts)}")
+    return Status(
+        codes, left_out, f"status from {table.names[column]!r}: {', '.join(counts)}", warnings
+    )
 
 
 def _canonical(label: str) -> str:

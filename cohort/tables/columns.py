@@ -117,6 +117,15 @@ class Table:
         cells = [column.take(chosen) for column in self.cells]
         return replace(self, cells=cells, lines=self.lines[chosen])
 
+    def head(self, count: int) -> Self:
+        """The first rows, which are not copied."""
+        return replace(self, cells=[part[:count] for part in self.cells], lines=self.lines[:count])
+
+    def row(self, index: int) -> list[str]:
+        """One row as text."""
+        cells = (column[index].as_py() for column in self.cells)
+        return ["" if cell is None else str(cell) for cell in cells]
+
     def place(self, row: int) -> str:
         """The file and line of a row."""
         return f"{self.name}, {self.unit} {self.lines[row]}"

@@ -54,7 +54,7 @@ def test_no_shared_sample_is_refused_with_counts_and_examples(tmp_path):
 def test_ids_that_lost_leading_zeros_are_pointed_out_but_not_guessed():
     cohort = load_cohort(samples=sheet(["A", "B", "007"]), expression=levels(ids=["A", "B", "7"]))
     assert cohort.samples["sample"].tolist() == ["A", "B"]
-    assert "leading zeros" in cohort.reconciliation.warnings[0]
+    assert "leading zeros" in account(cohort, "expression").warnings[0]
 
 
 @pytest.mark.parametrize("spelled", ["X1.a", unicodedata.normalize("NFD", "José")])

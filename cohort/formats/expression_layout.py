@@ -1,0 +1,240 @@
+"""Which cells of an expression table are levels, and which describe its genes and samples."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...runtime.arrays import Floats
+from ...runtime.errors import InputError
+from ..genes import ID_COLUMNS, SYMBOL_COLUMNS, ensembl_ids
+from ..ids import Roster, refuse_repeats
+from ..reconciliation import Account, some
+from ..tables.columns import Table
+from ..tables.layout import GCT_VERSIONS, column_key
+from ..tables.numerals import MISSING_WORDS
+from .geo import PROBE_COLUMNS
+
+_SAMPLE_COLUMNS = ("sample", "sample_id", "patient", "patient_id", "iid", "subject", "barcode")
+HEADINGS = (*SYMBOL_COLUMNS, *PROBE_COLUMNS, "gene_id", "ensembl_gene_id", *_SAMPLE_COLUMNS)
+SYMBOL = re.compile(r"(?!ENS[A-Z]*\d)[A-Z][-A-Za-z0-9.]*")
+
+_ABOUT_GENES = frozenset(
+    column_key(name)
+    for name in (
+        *SYMBOL_COLUMNS,
+        *ID_COLUMNS,
+        *PROBE_COLUMNS,
+        *("", "description", "entrezgene", "entrezgene_id", "chr", "chrom", "chromosome"),
+        *("chromosome_name", "seqnames", "start", "end", "stop", "start_position", "end_position"),
+        *("tss", "coord", "position", "strand", "length", "gene_length", "effective_length"),
+        *("eff_length", "exonic_length", "width", "gc", "gc_content", "gweight", "index"),
+        *("base_mean", "ave_expr", "log_fc", "log2_fold_change", "p_value", "padj", "fdr"),
+    )
+)
+_SAMPLE_FACTS = (
+    *("status", "group", "condition", "class", "phenotype", "batch", "age", "sex", "gender"),
+    *("rin", "library_size", "lib_size", "size_factor", "norm_factors", "total_reads", "eweight"),
+)
+# What tools put beside each sample's name, in our order of preference. The rest are no levels.
+_MEASURES = (
+    *("expected_count", "raw_counts?", "read_counts?", "numreads", "est_counts", "counts?"),
+    *("avg_signal", "signal", "normalized_count", "tpm", "abundance", "scaled_estimate", "[fr]pkm"),
+    *("cpm", "median_length_normalized"),
+)
+_NO_LEVELS = (
+    "detection(_p_?val(ue)?)?|p_?val(ue)?|(abs_)?call|bead_stderr|bead_stdev|avg_nbeads|narrays"
+    "|array_stdev|(effective_?)?length|transcript_id|barcode"
+)
+_WORDS = [word.replace("_", "[-._ ]") for word in (*_MEASURES, _NO_LEVELS)]
+_ANY = "|".join(_WORDS)
+_MEASURED = re.compile(
+    rf"(?P<lead>{_ANY})(?:[-._ :]+(?P<after>.+))?|(?P<before>.+?)[-._ :]+(?P<trail>{_ANY})(\.\d+)?",
+    re.IGNORECASE,
+)
+_ONE_SAMPLE = {"NumReads": "salmon", "est_counts": "kallisto", "expected_count": "RSEM"}
+_ONE_SAMPLE |= {"unstranded": "STAR", "FPKM": "StringTie or Cufflinks"}
+_WORD = re.compile(r"(?![-+]?inf)(?![-+−\d.,]+e[-+]?\d+$).*[^\W\d_]", re.IGNORECASE)
+_ROWS_INSPECTED = 200
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Features (genes, transcripts or probes) by samples, with any Ensembl IDs of their genes."""
+
+    features: pd.Series
+    samples: list[str]
+    values: Floats
+    ids: pd.Series | None = None
+    transcripts: bool = False
+
+
+def find_levels(table: Table, roster: Roster | None, account: Account, *, probes: bool) -> Levels:
+    """The levels of the roster's people, whichever way the table lies."""
+    table = _without_gct_extras(table)
+    if not len(table):
+        raise InputError(f"{table.name}: has a header but no rows")
+    if (id_column := _sample_column(table, roster)) is not None:
+        account.notes.append("samples are in rows, so the table was transposed")
+        return _read_transposed(table, id_column, roster, account)
+    _refuse_one_sample(table)
+    return _read_upright(_without_sample_rows(table, account), roster, account, probes=probes)
+
+
+def _without_gct_extras(table: Table) -> Table:
+    """Check a GCT file against its stated size, and drop version 1.3's rows about samples."""
+    above = [[cell for cell in row if cell] for row in table.preamble]
+    if not above or table.preamble[0][0] not in GCT_VERSIONS:
+        return table
+    if len(above) < 2 or not all(cell.isdecimal() for cell in above[1]):
+        raise InputError(f"{table.name}, line 2: a GCT file states its rows and columns here")
+    stated = [int(cell) for cell in above[1]]
+    table = table.select(
+        np.arange(min(stated[3], len(table)) if len(stated) > 3 else 0, len(table))
+    )
+    if len(table) < stated[0]:
+        raise InputError(f"{table.name}: is cut short: it has {len(table)} of {stated[0]} rows")
+    return table
+
+
+def _sample_column(table: Table, roster: Roster | None) -> int | None:
+    """The column of sample IDs, if samples are in rows."""
+    if roster is None:
+        return table.find(*_SAMPLE_COLUMNS)
+    in_header = roster.overlap(table.names)
+    if in_header >= min(len(table), len(roster)) / 2 and in_header > 1:
+        return None
+    overlaps = [roster.overlap(table.text(c).tolist()) for c in range(min(2, len(table.names)))]
+    if max(overlaps) > in_header:
+        return len(overlaps) - 1 - int(np.argmax(overlaps[::-1]))
+    return None if in_header else table.find(*_SAMPLE_COLUMNS)
+
+
+def _refuse_one_sample(table: Table) -> None:
+    tools = [tool for column, tool in _ONE_SAMPLE.items() if column in table.names]
+    if table.names[0] == "N_unmapped":
+        tools.append("STAR")
+    elif len(table.names) == 2 and table.text(0).eq("__no_feature").any():
+        tools.append("HTSeq")
+    if tools and len(table.names) < 20:
+        raise InputError(
+            f"{table.name}: is what {tools[0]} writes for one sample; join the samples' counts "
+            "into one table, with a column for each"
+        )
+
+
+def _without_sample_rows(table: Table, account: Account) -> Table:
+    """Drop the first rows if they hold words, such as each sample's group or a second header."""
+    words: list[list[str]] = []
+    facts = set(map(column_key, _SAMPLE_FACTS))
+    for row in range(min(len(table), _ROWS_INSPECTED)):
+        cells = table.row(row)
+        if column_key(cells[0]) not in facts and _holds_levels(cells[1:]):
+            break
+        words.append(cells)
+    if not words or len(words) == min(len(table), _ROWS_INSPECTED):
+        return table
+    account.drop("rows", "about the samples", [row[0] or "(empty)" for row in words], expected=True)
+    names = table.names
+    if len(set(names[1:])) < len(names[1:]):  # Firehose: each sample over each of its measures
+        names = [names[0], *(f"{a} {b}" for a, b in zip(names[1:], words[0][1:], strict=True))]
+    return replace(table.select(np.arange(len(words), len(table))), names=names)
+
+
+def _holds_levels(cells: list[str]) -> bool:
+    """Whether a row has a number, or else is mostly missing, as a gene's may be."""
+    known = [cell for cell in cells if cell.lower() not in MISSING_WORDS]
+    return 2 * len(known) <= len(cells) or not all(map(_WORD.match, known))
+
+
+def _read_upright(table: Table, roster: Roster | None, account: Account, *, probes: bool) -> Levels:
+    listed = set(roster.everyone if roster else ())
+    head = table.head(_ROWS_INSPECTED)
+    described = [
+        column
+        for column, name in enumerate(table.names)
+        if name not in listed
+        and (column == 0 or column_key(name) in _ABOUT_GENES or head.number_share(column) < 0.5)
+    ]
+    samples = {c: table.names[c] for c in sorted(set(range(len(table.names))) - set(described))}
+    if not described or not samples:
+        lacking = "numbers" if described else "gene names"
+        raise InputError(f"{table.name}: has no column of {lacking}")
+    gene = described[0] if probes else _gene_column(head, described)
+    if len(described) > 1:
+        ignored = ", ".join(repr(table.names[c]) for c in described[:8] if c != gene)
+        account.notes.append(f"genes are named by {table.names[gene]!r}; ignored {ignored}")
+    samples = _one_measure(samples, listed, account)
+    chosen, people = _choose(list(samples.values()), roster, account)
+    columns = list(samples)
+    values = table.matrix([columns[index] for index in chosen], np.float32)
+    if probes:
+        return Levels(table.text(gene), people, values)
+    transcripts = any(head.text(c).str.match(r"ENS[A-Z]*T\d").all() for c in described[:4])
+    return Levels(table.text(gene), people, values, ensembl_ids(table, described), transcripts)
+
+
+def _one_measure(samples: dict[int, str], listed: set[str], account: Account) -> dict[int, str]:
+    """Of columns such as `S1_count`, `S1_TPM` and `Detection Pval`, the samples of one measure."""
+    by_rank: dict[int, dict[int, str]] = {}
+    for column, name in samples.items():
+        rank, found = -1, None if name in listed else _MEASURED.fullmatch(name)
+        if found:
+            word = found["lead"] or found["trail"]
+            rank = next(n for n, own in enumerate(_WORDS) if re.fullmatch(own, word, re.IGNORECASE))
+            name = found["after"] or found["before"] or name
+        by_rank.setdefault(rank, {})[column] = name
+    most = max(map(len, by_rank.values()))
+    best = min(rank for rank, own in by_rank.items() if 2 * len(own) > most)
+    if best == len(_MEASURES) or len(by_rank[best]) < 2:
+        return samples
+    others = [samples[column] for column in samples if column not in by_rank[best]]
+    account.drop("columns", "another measure", others, expected=True)
+    if best >= 0:
+        account.notes.append(f"levels are from {some((samples[c] for c in by_rank[best]), 2)}")
+    return by_rank[best]
+
+
+def _read_transposed(
+    table: Table, id_column: int, roster: Roster | None, account: Account
+) -> Levels:
+    rows, samples = _choose(table.text(id_column).tolist(), roster, account)
+    facts = set(map(column_key, (*_SAMPLE_FACTS, *_SAMPLE_COLUMNS)))
+    head = table.head(_ROWS_INSPECTED)
+    is_gene = {
+        column: column_key(table.names[column]) not in facts and head.number_share(column) >= 0.5
+        for column in range(id_column + 1, len(table.names))
+    }
+    columns = [column for column in is_gene if is_gene[column]]
+    others = [table.names[column] for column in is_gene if not is_gene[column]]
+    account.drop("columns", "about the samples", others, expected=True)
+    features = pd.Series([table.names[column] for column in columns], dtype=str)
+    return Levels(features, samples, table.matrix(columns, np.float32)[rows].T)
+
+
+def _choose(ids: list[str], roster: Roster | None, account: Account) -> tuple[list[int], list[str]]:
+    """The positions of the samples to read, and their IDs in the cohort."""
+    if roster is None:
+        refuse_repeats(ids, account.name)
+        account.found["people"] = len(ids)
+        return list(range(len(ids))), ids
+    rows = roster.match(ids, account)
+    chosen = [int(index) for index in np.argsort(rows) if rows[index] >= 0]
+    return chosen, [roster.analysed[rows[index]] for index in chosen]
+
+
+def _gene_column(head: Table, described: list[int]) -> int:
+    """A column named as symbols are, or else one that holds symbols, or else one of genes' IDs."""
+    named = head.find(*SYMBOL_COLUMNS[:-1])
+    if named is not None and not head.missing(named).all():
+        return named
+    gene = head.find("gene", "gene_id")
+
+    def merit(column: int) -> tuple[bool, bool, bool]:
+        names = set(head.text(column)) - {"NA"}
+        symbols = sum(bool(SYMBOL.fullmatch(name)) for name in names)
+        ensembl = any(re.search(r"ENS[A-Z]*G\d", name) for name in names)
+        return 2 * symbols > len(head), column == gene, ensembl
+
+    return max(described, key=merit)
