@@ -156,8 +156,8 @@ def _in_file_name(name: str) -> list[str]:
     """The file's name less one ending after another, then its folders from the innermost."""
     *folders, file = re.split(r"[/\\]", name)
     stems = [_FILE_TYPE.sub("", file)]
-    if stems == [name]:
-        return [_plain(name)]
+    if stems == [file] and folders and not _STEP.search(file):
+        return [_plain(name)]  # a slash alone, as in 12/2019, does not make a path
     while (shorter := _STEP.sub("", stems[-1])) not in (stems[-1], ""):
         stems.append(shorter)
     stems += [re.sub(r"^(GSM\d+)_.*", r"\1", file), *folders[::-1]]

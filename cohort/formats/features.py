@@ -79,8 +79,8 @@ def _finite(table: Table, column: int) -> Floats:
 
 
 def _principal_first(table: Table, features: pd.DataFrame) -> Ints:
-    """Rows by MANE Select, canonical, Ensembl's before RefSeq's, and then the longest."""
+    """Rows by MANE Select, Ensembl's before RefSeq's, canonical, and then the longest."""
     flags = [table.text(table.find(n)).str.lower() == "true" for n in ("mane_select", "canonical")]
     ensembl = table.text(table.find("transcript")).str.startswith("ENST")
     size = features.get("log_expected_missense", features["loeuf"] * 0).fillna(-np.inf)
-    return np.asarray(np.lexsort([-size, ~ensembl, ~flags[1], ~flags[0]]))
+    return np.asarray(np.lexsort([-size, ~flags[1], ~ensembl, ~flags[0]]))

@@ -58,3 +58,15 @@ def test_string_needs_its_names_and_keeps_confident_links(tmp_path):
 )
 def test_any_edge_list(tmp_path, name, lines):
     assert edges(write(tmp_path / name, *lines)) == [["G1", "G2"], ["G2", "G3"]]
+
+
+def test_mitab_names_genes_among_other_ids(tmp_path):
+    header = "#ID(s)~interactor~A ID(s)~interactor~B " + " ".join(
+        f"{name}~interactor~{end}" for name in ("Alt.~ID(s)", "Alias(es)", "Taxid") for end in "AB"
+    )
+    human, yeast = "taxid:9606(human)|taxid:9606(Homo~sapiens)", "taxid:559292"
+    aliases = "psi-mi:p53(display_short)|uniprotkb:TP53(gene~name) uniprotkb:MDM2(gene~name)"
+    others = "biogrid:1|entrez~gene/locuslink:MAP2K4|x:y entrez~gene/locuslink:FLNC"
+    rows = f"a b - - {aliases} {human} {human}", f"c d {others} - - {human} {human}"
+    path = write(tmp_path / "n.txt", header, *rows, f"e f {others} - - {human} {yeast}")
+    assert read_network(path).to_numpy().tolist() == [["TP53", "MDM2"], ["MAP2K4", "FLNC"]]
