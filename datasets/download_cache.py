@@ -1,9 +1,13 @@
 """A cache of public archives, each checked against the checksum that it had when first seen."""
 
+import gzip
 import os
 import re
+import shutil
 import tempfile
+import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +19,8 @@ CHECKSUMS = "SHA256SUMS"
 MIRROR_VARIABLE = "GENEMECH_MIRROR"
 RETRIES = 2
 TIMEOUT_SECONDS = 60
+
+_ARCHIVE_MARKS = b"\x1f\x8b", b"PK\x03\x04"
 
 
 def fetch(addresses: Sequence[str], folder: Path, mirror: str | None = None) -> list[Path]:
@@ -75,7 +81,10 @@ def _download(address: str, path: Path, recorded: str | None) -> str | None:
     import pooch
 
     def download_whole(url: str, scratch: str, _: Any) -> None:
-        pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 20)(url, scratch, None)
+        hooks = {"response": _keep_packed}
+        download = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 20, hooks=hooks)
+        download(url, scratch, None)
+        _undo_packing_in_transit(Path(scratch))
         if not _is_whole(Path(scratch)):
             raise InputError("what arrived is cut short, or is not an archive")
 
@@ -89,6 +98,22 @@ def _download(address: str, path: Path, recorded: str | None) -> str | None:
         except (OSError, ValueError) as error:
             return _in_words(error)
     return None
+
+
+def _keep_packed(response: Any, **_: Any) -> None:
+    """Some servers label a stored `.gz` file `Content-Encoding: gzip`, so that is not obeyed."""
+    if response.raw.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"):
+        del response.raw.headers["Content-Encoding"]
+
+
+def _undo_packing_in_transit(path: Path) -> None:
+    """Unpack a gzip file that holds an archive or a web page, as no file that we ask for does."""
+    unpacked = path.with_name(f"{path.name}.unpacked")
+    with suppress(gzip.BadGzipFile, EOFError, zlib.error), gzip.open(path) as stream:
+        if stream.peek(64).lstrip().startswith((*_ARCHIVE_MARKS, b"<")):
+            with unpacked.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+            unpacked.replace(path)
 
 
 def _in_words(error: Exception) -> str:
@@ -107,7 +132,7 @@ def _is_whole(path: Path) -> bool:
         with open_bytes(path) as stream:
             while stream.read(1 << 22):
                 pass
-        return first_bytes(path).startswith((b"\x1f\x8b", b"PK\x03\x04"))
+        return first_bytes(path).startswith(_ARCHIVE_MARKS)
     except InputError:
         return False
 

@@ -30,6 +30,8 @@ class Handler(BaseHTTPRequestHandler):
         status, body, length = faults.pop() if faults else (200, whole, len(whole))
         self.send_response(status)
         self.send_header("Content-Length", str(length))
+        if self.server.encoding:
+            self.send_header("Content-Encoding", self.server.encoding)
         self.end_headers()
         self.wfile.write(body)
 
@@ -41,6 +43,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.faults, server.asked = dict(archives()), {}, []
+        server.encoding = None
         monkeypatch.setenv(MIRROR_VARIABLE, f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
@@ -113,6 +116,23 @@ def test_a_bad_transfer_is_retried_and_never_cached(fault, cause, server, tmp_pa
     download_reference(tmp_path)
     assert (tmp_path / "originals" / PLATFORM).read_bytes() == archives()[PLATFORM]
     assert server.asked.count(PLATFORM) == 2 * (RETRIES + 1)
+
+
+@pytest.mark.parametrize("sent", [bytes, gzip.compress], ids=["only labelled", "packed again"])
+def test_files_labelled_as_gzip_encoded_are_cached_as_published(sent, server, tmp_path):
+    server.encoding = "gzip"
+    server.files = {name: sent(data) for name, data in archives().items()}
+    download_reference(tmp_path)
+    for name in REFERENCE:
+        assert (tmp_path / "originals" / name).read_bytes() == archives()[name]
+
+
+def test_a_login_page_packed_in_transit_is_not_taken_for_an_archive(server, tmp_path):
+    server.encoding = "gzip"
+    server.files[PLATFORM] = gzip.compress(b"\n<!DOCTYPE html><html>Log in</html>")
+    with pytest.raises(InputError, match="not an archive"):
+        download_reference(tmp_path)
+    assert PLATFORM not in contents(tmp_path / "originals")
 
 
 def test_a_damaged_cached_file_is_fetched_again(tmp_path):
