@@ -15,6 +15,7 @@ FEWEST_GENES_FOR_FACTORS = 100
 
 REFIT_WITHOUT_Z = 3.0
 REFITS = 4
+SUBSPACE_ITERATIONS = 4
 MAD_TO_SD = 1.4826
 
 LEAST_BIOLOGICAL_SHARE = 0.1
@@ -53,16 +54,17 @@ def residual_z(expression: pd.DataFrame, covariates: Floats, rng: np.random.Gene
 
 
 def _residuals(levels: Floats, design: Floats, rng: np.random.Generator) -> Floats:
+    """Each fit weights genes by their noise in the last, so that noisy ones make no component."""
     cleaned = np.nan_to_num(levels)
-    spread = np.maximum(np.sqrt(np.square(cleaned).mean(axis=1, keepdims=True)), 1e-6)
-    levels, cleaned = levels / spread, cleaned / spread
-    factors = _first_factors(cleaned - cleaned @ design @ design.T, rng)
+    expected = cleaned @ design @ design.T
     for _ in range(REFITS):
-        unexplained = cleaned - cleaned @ design @ design.T
-        factors = _sharpened(unexplained, factors)
-        expected = cleaned - unexplained + unexplained @ factors @ factors.T
+        noise = np.maximum(np.sqrt(np.square(cleaned - expected).mean(axis=1, keepdims=True)), 1e-3)
+        explained = cleaned @ design @ design.T
+        rest = (cleaned - explained) / noise
+        factors = _components(rest, rng)
+        expected = explained + noise * (rest @ factors @ factors.T)
         cleaned = np.where(np.abs(_robust_z(levels - expected)) < REFIT_WITHOUT_Z, levels, expected)
-    return np.asarray((levels - expected) * spread)
+    return np.asarray(levels - expected)
 
 
 def _design(covariates: Floats) -> Floats:
@@ -72,24 +74,19 @@ def _design(covariates: Floats) -> Floats:
     return np.asarray(vectors[:, sizes > 1e-9 * sizes[0]], dtype=np.float32)
 
 
-def _first_factors(levels: Floats, rng: np.random.Generator) -> Floats:
+def _components(levels: Floats, rng: np.random.Generator) -> Floats:
     """People by the principal components that stand above the largest that noise would give."""
     genes, people = levels.shape
     most = min(MOST_FACTORS, people // 5) if genes >= FEWEST_GENES_FOR_FACTORS else 0
     factors = rng.standard_normal((people, most), dtype=np.float32)
     if most == 0:
         return factors
-    for _ in range(4):
-        factors = _sharpened(levels, factors)
+    for _ in range(SUBSPACE_ITERATIONS):
+        factors = np.linalg.qr(levels.T @ (levels @ factors))[0]
     _, sizes, rotation = np.linalg.svd(levels @ factors, full_matrices=False)
     left = max(np.square(levels).sum(dtype=float) - np.square(sizes).sum(), 0)
     noise = np.sqrt(left / ((genes - most) * (people - most)))
     return np.asarray(factors @ rotation[sizes > noise * (np.sqrt(genes) + np.sqrt(people))].T)
-
-
-def _sharpened(levels: Floats, factors: Floats) -> Floats:
-    """One step of subspace iteration."""
-    return np.asarray(np.linalg.qr(levels.T @ (levels @ factors))[0])
 
 
 def _robust_z(residuals: Floats) -> Floats:
