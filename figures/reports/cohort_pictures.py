@@ -8,7 +8,9 @@ import pandas as pd
 
 from ...inference.result import CALL_ABOVE
 
-EVIDENCE = ("variant", "expression", "network")
+EVIDENCE = ("variant", "expression", "feature", "network")
+ODDS_TICKS = ("0.1", "1", "10", "100", "1,000")
+MOST_COLUMNS = 600
 TRACE_WIDTH, TRACE_HEIGHT = 400, 120
 _SMALLEST_CHANGE = 1e-5
 # In log odds, about what a call takes: weak evidence must not fill the bar.
@@ -26,7 +28,8 @@ class Bar:
 
 def evidence_bars(genes: pd.DataFrame) -> tuple[list[list[Bar]], float]:
     """Each gene's bars on one scale, and the place of zero. Evidence against runs leftwards."""
-    values = np.nan_to_num(genes[[f"{kind}_evidence" for kind in EVIDENCE]].to_numpy(float))
+    columns = [f"{kind}_evidence" for kind in EVIDENCE]
+    values = np.nan_to_num(genes.reindex(columns=columns).to_numpy(float))
     right, left = np.maximum(values, 0).cumsum(axis=1), np.minimum(values, 0).cumsum(axis=1)
     lowest = left.min(initial=0)
     scale = 100 / max(right.max(initial=0) - lowest, _SHORTEST_AXIS)
@@ -38,15 +41,42 @@ def evidence_bars(genes: pd.DataFrame) -> tuple[list[list[Bar]], float]:
     return bars, float(-lowest * scale)
 
 
+def intervals(genes: pd.DataFrame) -> list[list[float]]:
+    """The places of each odds ratio's lower end, itself, its upper end, and 1; empty if untested.
+
+    The axis is logarithmic, and each of `ODDS_TICKS` is in the middle of an equal part of it.
+    """
+    ratios = genes.reindex(columns=["odds_ratio_low", "odds_ratio", "odds_ratio_high"]).assign(
+        one=1
+    )
+    places = (np.log10(np.maximum(ratios.to_numpy(float), 1e-9)) + 1.5) * 100 / len(ODDS_TICKS)
+    tested = genes.get("tested", pd.Series("none", genes.index)) != "none"
+    return [
+        own.tolist() if is_tested and not np.isnan(own).any() else []
+        for own, is_tested in zip(places.clip(0, 100).round(1), tested, strict=True)
+    ]
+
+
 def mark_kinds(patients: pd.DataFrame) -> pd.Series:
     """`variant`, `up` or `down` for each row of the table of patients."""
     side = np.where(patients["detail"].str.contains("= -", regex=False), "down", "up")
     return pd.Series(np.where(patients["cause"] == "variant", "variant", side), patients.index)
 
 
-def patient_grid(patients: pd.DataFrame, genes: list[str], cases: pd.Index) -> list[dict[str, Any]]:
-    """A row of marks for each gene. Cases are ordered so that the first genes form steps."""
+def patient_grid(
+    patients: pd.DataFrame, genes: list[str], cases: pd.Index
+) -> tuple[list[dict[str, Any]], int]:
+    """A row of marks for each gene, and the number of columns.
+
+    Cases are ordered so that the first genes form steps. Of more than a screen can show, only those
+    with a mark are drawn, or an even sample of them.
+    """
     marks = patients[patients["gene"].isin(genes)]
+    explained = marks["gene"][marks["posterior"] > CALL_ABOVE].value_counts()
+    if len(cases) > MOST_COLUMNS and len(marks):
+        cases = cases[cases.isin(marks["sample"])]
+        cases = cases[np.unique(np.arange(MOST_COLUMNS) * len(cases) // MOST_COLUMNS)]
+        marks = marks[marks["sample"].isin(cases)]
     marks = marks.assign(kind=mark_kinds(marks), sure=marks["posterior"] > CALL_ABOVE)
     rows, people = pd.Index(genes).get_indexer(marks["gene"]), cases.get_indexer(marks["sample"])
     rank = np.zeros((2, len(genes), len(cases)), dtype=np.int8)
@@ -55,9 +85,9 @@ def patient_grid(patients: pd.DataFrame, genes: list[str], cases: pd.Index) -> l
     marks = marks.assign(column=np.argsort(order)[people])
     by_gene = [marks[rows == row] for row in range(len(genes))]
     return [
-        {"gene": gene, "marks": own.to_dict("records"), "cases": int(own["sure"].sum())}
+        {"gene": gene, "marks": own.to_dict("records"), "cases": int(explained.get(gene, 0))}
         for gene, own in zip(genes, by_gene, strict=True)
-    ]
+    ], len(cases)
 
 
 def trace_line(trace: tuple[float, ...], tolerance: float) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def test_cases_form_steps_and_the_unexplained_come_last():
         ],
         columns=["sample", "gene", "posterior", "cause", "detail"],
     )
-    grid = patient_grid(patients, ["G1", "G2"], pd.Index(list("abcde")))
+    grid, _ = patient_grid(patients, ["G1", "G2"], pd.Index(list("abcde")))
     marks = {m["sample"]: (m["column"], m["kind"]) for row in grid for m in row["marks"]}
     assert marks == {"d": (0, "variant"), "c": (1, "down"), "b": (2, "up"), "e": (3, "variant")}
     assert [row["cases"] for row in grid] == [2, 1]
