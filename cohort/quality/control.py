@@ -96,6 +96,7 @@ def _restored(cohort: Cohort, record: Quality, **wanted: bool) -> Cohort:
     for check in record.checks:
         if check.covariates and not wanted.get(check.name, True):
             finding = f"not adjusted for, as asked, though status goes with {check.covariates[0]}"
+            names = [name for name in names if name not in check.covariates]
             check = replace(check, verdict="warning", finding=finding, covariates=[])
         checks.append(check)
         names += [name for name in check.covariates if name not in names]

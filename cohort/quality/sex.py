@@ -42,16 +42,21 @@ def check_sex(
     if markers is not None:
         found["chrX calls"] = genotype_sex(markers)
     sources = pd.DataFrame(found).dropna(axis=1, how="all")
-    if sources.empty:
+    coded = _sheet_labels(cohort.samples).map({"0": 0.0, "1": 1.0}).to_numpy(float)
+    if sources.empty and np.isnan(coded).all():
         finding = "neither the sheet, chrX calls nor expression tell people's sex"
         return Check("sex", "not checked", finding), pd.DataFrame()
 
-    sex = np.asarray(sources.ffill(axis=1).iloc[:, -1])
+    # A code that does not say which sex is which still serves, if nothing else covers as many.
+    sex = coded if sources.empty else np.asarray(sources.ffill(axis=1).iloc[:, -1])
+    said = f"are male, by {' and '.join(sources)}"
+    if sources.empty or np.isnan(coded).sum() < np.isnan(sex).sum() - 0.1 * len(sex):
+        sex, said = coded, "have the sheet's code 1"
     known = analysed & ~np.isnan(sex)
     groups = [sex[known & (cohort.is_case == status)] == MALE for status in (True, False)]
     parts = [
         f"{groups[0].sum():,} of {len(groups[0]):,} cases and {groups[1].sum():,} of "
-        f"{len(groups[1]):,} controls are male, by {' and '.join(sources)}"
+        f"{len(groups[1]):,} controls {said}"
     ]
     differs, remains = (
         _differs(sex, known, cohort.is_case, covariates)
@@ -89,12 +94,16 @@ def _differs(sex: Floats, known: Bools, is_case: Bools, covariates: Floats) -> b
 
 def sheet_sex(samples: pd.DataFrame) -> Floats:
     """From words, or from PLINK's 1 and 2. A column of 0 and 1 does not say which is which."""
+    typed = _sheet_labels(samples)
+    plink = {"1": MALE, "2": FEMALE} if (typed == "2").any() else {}
+    return np.asarray(typed.map(_LABELS | plink), dtype=float)
+
+
+def _sheet_labels(samples: pd.DataFrame) -> pd.Series:
     for name in samples:
         if str(name).casefold() in _SHEET_COLUMNS:
-            typed = samples[name].astype(str).str.strip().str.casefold().str.removesuffix(".0")
-            plink = {"1": MALE, "2": FEMALE} if (typed == "2").any() else {}
-            return np.asarray(typed.map(_LABELS | plink), dtype=float)
-    return np.full(len(samples), np.nan)
+            return samples[name].astype(str).str.strip().str.casefold().str.removesuffix(".0")
+    return pd.Series("", samples.index)
 
 
 def genotype_sex(markers: Markers) -> Floats:
