@@ -10,6 +10,9 @@ FEWEST_READS = 10
 """A gene of counts is left out if its median is lower."""
 
 MOST_FACTORS = 20
+ABOVE_NOISE = 1.1
+"""A component is kept if it is this many times the largest that noise alone would give."""
+
 FEWEST_GENES_FOR_FACTORS = 100
 """With fewer genes, a size factor or a component would take up one gene's own outliers."""
 
@@ -75,7 +78,7 @@ def _design(covariates: Floats) -> Floats:
 
 
 def _components(levels: Floats, rng: np.random.Generator) -> Floats:
-    """People by the principal components that stand above the largest that noise would give."""
+    """People by the principal components that stand above the noise."""
     genes, people = levels.shape
     most = min(MOST_FACTORS, people // 5) if genes >= FEWEST_GENES_FOR_FACTORS else 0
     factors = rng.standard_normal((people, most), dtype=np.float32)
@@ -86,7 +89,8 @@ def _components(levels: Floats, rng: np.random.Generator) -> Floats:
     _, sizes, rotation = np.linalg.svd(levels @ factors, full_matrices=False)
     left = max(np.square(levels).sum(dtype=float) - np.square(sizes).sum(), 0)
     noise = np.sqrt(left / ((genes - most) * (people - most)))
-    return np.asarray(factors @ rotation[sizes > noise * (np.sqrt(genes) + np.sqrt(people))].T)
+    edge = ABOVE_NOISE * noise * (np.sqrt(genes) + np.sqrt(people))
+    return np.asarray(factors @ rotation[sizes > edge].T)
 
 
 def _robust_z(residuals: Floats) -> Floats:

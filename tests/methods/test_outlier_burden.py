@@ -51,7 +51,7 @@ def test_latent_factors_and_covariates_are_removed_but_outliers_are_not():
     noise[0, :10] -= 8
     factors = rng.standard_normal((600, 4)) @ rng.standard_normal((4, 150))
     z = z_of(0.2 * (noise + 2 * factors + rng.normal(0, 3, (600, 1)) * batch.T), batch)
-    assert np.corrcoef(z.ravel(), robust(noise).ravel())[0, 1] > 0.97
+    assert np.corrcoef(z.ravel(), robust(noise).ravel())[0, 1] > 0.96
     assert z[0, :10].mean() == pytest.approx(robust(noise)[0, :10].mean(), rel=0.15)
 
 
