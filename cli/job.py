@@ -1,22 +1,29 @@
-"""`python -m genemech.cli.job CALL`: one job of the workflow. See `evaluation/jobs.py`."""
+"""`python -m genemech.cli.job MODULE:FUNCTION [NAME=TEXT | JSON]...`: one job of the workflow.
 
+Snakemake's `script:` would do the same, but imports Snakemake again in every job.
+"""
+
+import ctypes
+import gc
 import json
 import sys
-import time
 import traceback
-from importlib import import_module
+from contextlib import suppress
+from pkgutil import resolve_name
+from typing import Any
 
-from ..evaluation.workflow.usage import usage_line
 from ..runtime.errors import InputError
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
-def main(call: str) -> int:
-    """Call the function, and end the log with its usage or with one line on its error."""
-    start = time.perf_counter()
-    target, arguments = json.loads(call)
-    module, function = target.split(":")
+
+def main(function: str, *words: str) -> int:
+    """Call the function with these keywords. If it fails, end the log with one line on why."""
+    arguments: dict[str, Any] = {}
+    for word in words:
+        arguments |= json.loads(word) if word.startswith("{") else dict([word.split("=", 1)])
     try:
-        getattr(import_module(f"..{module}", __package__), function)(**arguments)
+        resolve_name(f"genemech.{function}")(**arguments)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
@@ -24,9 +31,22 @@ def main(call: str) -> int:
         traceback.print_exc()
         print(f"error: {type(error).__name__}: {error}", file=sys.stderr)
         return 1
-    print(usage_line(time.perf_counter() - start))
     return 0
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each large array's pages back, and fault them in again for the next."""
+    with suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    _keep_freed_memory()
+    # Imports make many objects and little garbage, and the collector would walk them all
+    # several times on the way in and once more on the way out.
+    gc.set_threshold(100_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -12,7 +12,7 @@ CONTEXT_SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 
 def reproduce(context: typer.Context) -> None:
-    """Run the paper's experiments, writing to results/ in the current folder.
+    """Run the benchmark and the paper's experiments, writing to results/ in the current folder.
 
     All arguments go to Snakemake, for example:
 
@@ -28,7 +28,12 @@ def reproduce(context: typer.Context) -> None:
 def snakemake_command(arguments: list[str]) -> list[str]:
     """The command that runs the packaged Snakefile with these arguments."""
     snakefile = ["--snakefile", str(PACKAGE / "Snakefile")]
-    return [sys.executable, "-m", "snakemake", *snakefile, *map(_packaged, arguments)]
+    # Left to search, Snakemake would take any folder here named `default` for the profile.
+    chosen = any(argument.startswith("--workflow-profile") for argument in arguments)
+    profile = [] if chosen else [f"--workflow-profile={PACKAGE / 'profiles/default/config.yaml'}"]
+    # -P: nor may a folder here stand in for a Python module.
+    python = [sys.executable, "-P", "-m", "snakemake"]
+    return [*python, *snakefile, *profile, *map(_packaged, arguments)]
 
 
 def _packaged(argument: str) -> str:

@@ -1,29 +1,39 @@
 """`genemech simulate`."""
 
-from dataclasses import asdict
+import re
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from typer import Option
 
 from ..runtime.errors import InputError
 from ..sim.design import Design
-
-_STRESS = "Harder studies"
-
-
-def _stress(text: str) -> Any:
-    return Option(help=text, rich_help_panel=_STRESS)
+from .groups import Flag, options, with_groups
 
 
+def _design_flags() -> dict[str, Any]:
+    """A flag for each field of `Design`, with its line of the docstring as help."""
+    described = dict(re.findall(r"^ +(\w+): (.+)$", Design.__doc__ or "", re.MULTILINE))
+    texts = {
+        name: text[0].upper() + text[1:] if text[0].isascii() else text
+        for name, text in described.items()
+    }
+    return {one.name: Annotated[one.type, Flag(texts.get(one.name, ""))] for one in fields(Design)}
+
+
+@options("The study", of=Design)
+class DesignOptions(dict[str, Any]):
+    """The fields of `Design`."""
+
+    __annotations__ = _design_flags()
+
+
+@with_groups
 def simulate(
+    *,
     out: Annotated[Path, Option(help="The cohort folder to write.")],
-    cases: Annotated[int, Option(help="Patients (n).")] = Design.cases,
-    controls: Annotated[int | None, Option(help="Controls.", show_default="as cases")] = None,
-    causal_genes: Annotated[int, Option(help="P; 0 for no disease.")] = Design.causal_genes,
-    expression_share: Annotated[
-        float, Option(help="λ, the share of aberrations that are in expression.")
-    ] = Design.expression_share,
+    design: DesignOptions,
     seed: Annotated[int, Option(help="Decides the disease and the people.")] = 0,
     reference: Annotated[
         Path | None, Option(help="A folder of real reference data.", show_default="a stand-in")
@@ -39,28 +49,8 @@ def simulate(
             metavar="DIR",
         ),
     ] = None,
-    lengths: Annotated[
-        Literal["equal", "real"], _stress("Variants fall on genes evenly, or by coding length.")
-    ] = Design.lengths,
-    harmfulness: Annotated[
-        Literal["polyphen", "gaussian"], _stress("The kind of harmfulness score.")
-    ] = Design.harmfulness,
-    linkage: Annotated[bool, _stress("Link neutral variants within genes.")] = Design.linkage,
-    variant_density: Annotated[
-        float, _stress("Variants per gene, relative to the paper's.")
-    ] = Design.variant_density,
-    unexplained_share: Annotated[
-        float, _stress("The share of cases that the causal genes do not explain.")
-    ] = Design.unexplained_share,
-    scattered: Annotated[bool, _stress("Ignore the network in choosing genes.")] = Design.scattered,
-    shifted_share: Annotated[
-        float, _stress("The share of genes shifted by 1σ in every case.")
-    ] = Design.shifted_share,
-    ancestry: Annotated[bool, _stress("Confound status with two ancestries.")] = Design.ancestry,
 ) -> None:
     """Simulate a cohort, and write it with its causal genes in truth.tsv."""
-    given = locals()
-    design = {name: given[name] for name in asdict(Design())}
     _check_folders(out, example_files)
 
     from ..cohort.folder import write_cohort

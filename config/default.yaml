@@ -14,11 +14,15 @@ breast_cancer: null
 # Where downloads are kept; null means downloads/ under the results.
 downloads: null
 
+# The folder that holds the files which designs name; null means the current one.
+data: null
+
 cases: [50, 100, 200, 400]
 replicates: 10
 
 methods: [calibrated, paper, cast, calpha, skat, rwas, de, dmgwas, joint_fisher]
 extra_methods: []
+extra_scenarios: []
 
 # Studies with the same design share their cohorts and their runs.
 studies:

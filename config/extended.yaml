@@ -32,8 +32,50 @@ methods:
     label: RWAS, permuted
     options: {permutations: 1000000}
     studies: [no_disease]
+  # The constants that the paper leaves open, each moved to both sides of our choice.
+  - name: paper_network_cap_low
+    method: paper
+    label: As published, cap 0.02
+    options: {network_cap: 0.02}
+    studies: [paper_choices]
+  - name: paper_network_cap_high
+    method: paper
+    label: As published, cap 0.5
+    options: {network_cap: 0.5}
+    studies: [paper_choices]
+  - name: paper_sparsity_width_low
+    method: paper
+    label: As published, ρ width 0.1
+    options: {sparsity_width: 0.1}
+    studies: [paper_choices]
+  - name: paper_sparsity_width_high
+    method: paper
+    label: As published, ρ width 2
+    options: {sparsity_width: 2}
+    studies: [paper_choices]
+  - name: paper_p_fc_low
+    method: paper
+    label: As published, p_fc 0.8
+    options: {p_fc: 0.8}
+    studies: [paper_choices]
+  - name: paper_p_fc_high
+    method: paper
+    label: As published, p_fc 0.99
+    options: {p_fc: 0.99}
+    studies: [paper_choices]
 
 studies:
+  paper_choices:
+    cases: [200]
+    designs: [{causal_genes: 10}, {causal_genes: 20}]
+    methods:
+      - paper
+      - paper_network_cap_low
+      - paper_network_cap_high
+      - paper_sparsity_width_low
+      - paper_sparsity_width_high
+      - paper_p_fc_low
+      - paper_p_fc_high
   expected_genes:
     expected_genes: [4, 5, 10, 20, 50, 100]
   no_disease:

@@ -34,6 +34,7 @@ class Claim(NamedTuple):
     rule: str
     study: str
     test: Callable[[pd.DataFrame, str], Finding]
+    caveat: str = ""
 
     def judge(self, metrics: pd.DataFrame, model: str) -> Finding:
         """The finding for `model`."""
@@ -89,9 +90,10 @@ def _lead(own: pd.DataFrame, rows: pd.DataFrame, rivals: list[str], metric: str)
     )
 
 
-def _precision_of_one(rows: pd.DataFrame, model: str) -> Finding:
+def precision_of_one(rows: pd.DataFrame, model: str) -> Finding:
+    """Whether a method makes calls, and no false one."""
     own = usual(rows, method=model)
-    calls, false = own["calls"].sum(), own["false_calls"].sum()
+    calls, false = int(own["calls"].sum()), int(own["false_calls"].sum())
     verdict = Verdict.FAILS if false else Verdict.HOLDS if calls else Verdict.INCONCLUSIVE
     precision = level(own, "precision")
     return Finding(verdict, f"Precision {precision:.3f}: {false:,} of {calls:,} calls are false.")
@@ -207,7 +209,14 @@ CLAIMS = (
         "main",
         partial(_highest, metric="n_precision"),
     ),
-    Claim("Its precision is 1", "It makes no false call on the grid.", "main", _precision_of_one),
+    Claim(
+        "Its precision is 1",
+        "It makes no false call on the grid.",
+        "main",
+        precision_of_one,
+        "The verdict for `paper` rests on our own formulas for the network's factor Θ and the "
+        "sparsity factor ρ, which the paper does not give, and on our reading of two misprints.",
+    ),
     Claim(
         "The problem is harder with few people",
         _FALLS,

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ..runtime.arrays import Floats
+
 
 class Verdict(StrEnum):
     """What the measurements say about a statement."""
@@ -61,7 +63,8 @@ def all_of(verdicts: Iterable[Verdict]) -> Verdict:
 
 def mean(values: pd.Series, *, comparisons: int = 1) -> Estimate:
     """Student's interval, widened by Bonferroni's rule if it is one of several `comparisons`."""
-    known = values.dropna().to_numpy(float)
+    known = values.to_numpy(float)
+    known = known[~np.isnan(known)]
     if len(known) < 2:
         return Estimate(float(known[0]) if len(known) else np.nan, np.nan, np.nan)
     error = known.std(ddof=1) / np.sqrt(len(known))
@@ -82,17 +85,23 @@ def share(hits: float, total: float) -> Estimate:
 
 def by_replicate(runs: pd.DataFrame, metric: str) -> pd.Series:
     """Each replicate's mean over its cohorts. Precision is pooled over their calls."""
-    groups = runs.groupby("replicate")
+    replicates, groups = np.unique(runs["replicate"].to_numpy(), return_inverse=True)
     if metric == "precision":
-        return 1 - groups["false_calls"].sum() / groups["calls"].sum()
-    return groups[metric].mean()
+        sums, counts = (_values(runs, name) for name in ("true_calls", "calls"))
+    else:
+        sums = _values(runs, metric)
+        counts = np.ones(len(sums))
+    known = ~np.isnan(sums)
+    total, count = (np.bincount(groups[known], v[known], len(replicates)) for v in (sums, counts))
+    return pd.Series(total / np.where(count > 0, count, np.nan), replicates)
 
 
 def level(runs: pd.DataFrame, metric: str) -> Estimate:
     """A metric over these runs of one method."""
     if metric == "precision":
-        return share(runs["calls"].sum() - runs["false_calls"].sum(), runs["calls"].sum())
-    return mean(by_replicate(runs, metric)).clipped(high=np.inf if "calls" in metric else 1)
+        return share(runs["true_calls"].sum(), runs["calls"].sum())
+    is_share = metric in ("sensitivity", "n_precision")
+    return mean(by_replicate(runs, metric)).clipped(high=1 if is_share else np.inf)
 
 
 def difference(
@@ -100,6 +109,12 @@ def difference(
 ) -> Estimate:
     """A metric over `runs`, less the same over `others`."""
     return mean(by_replicate(runs, metric) - by_replicate(others, metric), comparisons=comparisons)
+
+
+def _values(runs: pd.DataFrame, metric: str) -> Floats:
+    if metric == "other_calls":
+        return _values(runs, "calls") - _values(runs, "true_calls")
+    return np.asarray(runs[metric].to_numpy(float))
 
 
 def _decide(holds: bool, fails: bool) -> Verdict:

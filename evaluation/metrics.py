@@ -1,12 +1,14 @@
 """How well one run of a method recovered the causal genes."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..runtime.arrays import Bools, Floats, Ints
-from .workflow.score_store import Scores
+
+if TYPE_CHECKING:
+    from .workflow.scores import Scores
 
 P_VALUE_LEVELS = (
     1.0,
@@ -19,39 +21,62 @@ POSTERIOR_EDGES = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 FDR_LEVELS = (0.05, 0.1)
 
+MATCHED_FDR = 0.1
+"""The false discovery rate at which rankings are compared. Half of it would need 20 calls."""
 
-def measure(scores: Scores, causal: Bools) -> dict[str, Any]:
-    """The columns of `metrics.tsv` that describe one run. An undefined measure is NaN."""
+
+def measure(
+    scores: "Scores", causal: Bools, *, unseen: int = 0, complete: bool = True
+) -> dict[str, Any]:
+    """The columns of `metrics.tsv` that describe one run. An undefined measure is NaN or absent.
+
+    Args:
+        scores: the run.
+        causal: whether each gene of the cohort is listed as causal.
+        unseen: the listed genes that the cohort has no data on, which count as missed.
+        complete: whether the genes off the list are known not to be causal.
+    """
     calls, found = int(scores.called.sum()), int(scores.called[causal].sum())
-    row = {
-        "sensitivity": found / causal.sum() if causal.any() else np.nan,
-        "precision": found / calls if calls else np.nan,
-        "n_precision": n_precision(scores.rank, causal),
-        "false_calls": calls - found,
+    listed = int(causal.sum()) + unseen
+    row: dict[str, Any] = {
+        "sensitivity": found / listed if listed else np.nan,
+        "n_precision": causal_in_top(scores.rank, causal, listed) / listed if listed else np.nan,
         "calls": calls,
+        "true_calls": found,
         "seconds": scores.seconds,
         "converged": scores.converged,
     }
+    if not complete:
+        top = causal_in_top(scores.rank, causal, 20)
+        return row | {"top_20": top, "called_genes": ";".join(scores.called_genes)}
+    row["precision"] = found / calls if calls else np.nan
+    row["false_calls"] = calls - found
+    if listed:
+        row["matched_calls"] = matched_calls(scores.rank, causal)
     given = scores.probabilities
-    if "p_value" in given and not causal.any():
+    if "p_value" in given and not listed:
         row["p_value_counts"] = _joined(count_p_values(given["p_value"]))
     if "posterior" in given:
         row |= _calibration(given["posterior"], causal)
     if "fdr" in given:
-        listed = [given["fdr"] <= level for level in FDR_LEVELS]
-        row["fdr_calls"] = _joined(genes.sum() for genes in listed)
-        row["fdr_false_calls"] = _joined(genes[~causal].sum() for genes in listed)
+        lists = [given["fdr"] <= level for level in FDR_LEVELS]
+        row["fdr_calls"] = _joined(genes.sum() for genes in lists)
+        row["fdr_false_calls"] = _joined(genes[~causal].sum() for genes in lists)
     return row
 
 
-def n_precision(rank: Ints, causal: Bools) -> float:
-    """The share of causal genes among the top P, averaged over all ways to break ties."""
-    top = int(causal.sum())
-    if top == 0:
-        return np.nan
+def causal_in_top(rank: Ints, causal: Bools, top: int) -> float:
+    """The number of causal genes among the `top`, averaged over all ways to break ties."""
+    top = min(top, len(rank))
     cut = np.partition(rank, top - 1)[top - 1]
     ahead, tied = rank < cut, rank == cut
-    return float((causal[ahead].sum() + (top - ahead.sum()) * causal[tied].mean()) / top)
+    return float(causal[ahead].sum() + (top - ahead.sum()) * causal[tied].mean())
+
+
+def matched_calls(rank: Ints, causal: Bools) -> int:
+    """The causal genes of the longest top list with at most `MATCHED_FDR` false, ties whole."""
+    genes, true = np.bincount(rank).cumsum(), np.bincount(rank, causal).cumsum()
+    return int(true[genes - true <= MATCHED_FDR * genes + 1e-9].max(initial=0))
 
 
 def count_p_values(p_values: Floats) -> Ints:

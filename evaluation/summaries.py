@@ -16,6 +16,18 @@ METRIC_NAMES = {
     "precision": "Precision",
 }
 
+DESIGN_NAMES = {
+    "lengths=real": "real gene lengths",
+    "harmfulness=gaussian": "Gaussian harmfulness scores",
+    "linkage=true": "linked neutral variants",
+    "controls_per_case": "{} controls per case",
+    "unexplained_share": "{:.0%} of cases unexplained",
+    "scattered=true": "genes off the network",
+    "shifted_share": "{:.0%} of genes shifted",
+    "ancestry=true": "two ancestries",
+    "variant_density": "{} × the paper's variants",
+}
+
 
 class Bin(NamedTuple):
     """The genes whose posterior is above `start` and at most `stop`."""
@@ -27,11 +39,18 @@ class Bin(NamedTuple):
     causal_share: Estimate
 
 
+def design_title(causal_genes: int, expression_share: float, design: str) -> str:
+    """Such as "P = 10, λ = 0.5", with any departure from the paper's design on a second line."""
+    title = f"P = {causal_genes}, λ = {expression_share}" if causal_genes else "No disease"
+    return "\n".join([title, *(_design_name(part) for part in design.split(",") if part)])
+
+
 def select(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
     """The rows in which each named column has the given value."""
+    wanted = np.ones(len(metrics), dtype=bool)
     for column, value in values.items():
-        metrics = metrics[metrics[column].isin([value])]
-    return metrics
+        wanted &= (metrics[column] == value).to_numpy(bool, na_value=False)
+    return metrics[wanted]
 
 
 def usual(metrics: pd.DataFrame, **values: object) -> pd.DataFrame:
@@ -89,3 +108,10 @@ def type_one_error(runs: pd.DataFrame, alpha: float) -> Estimate:
     """The share of tested genes with p at or below `alpha`, in runs with no disease."""
     counts = p_value_counts(runs)
     return share(counts[P_VALUE_LEVELS.index(alpha)], counts[0])
+
+
+def _design_name(departure: str) -> str:
+    key, _, value = departure.partition("=")
+    if key in DESIGN_NAMES:
+        return DESIGN_NAMES[key].format(float(value) if "." in value else int(value))
+    return DESIGN_NAMES.get(departure, departure)

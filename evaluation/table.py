@@ -8,10 +8,11 @@ import pandas as pd
 from ..runtime.arrays import Floats
 from ..runtime.atomic import atomic_file
 from ..runtime.errors import InputError
+from .scenarios.framework.registry import PAPER
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-COLUMNS = {
+_VERSION_1 = {
     "study": str,
     "causal_genes": int,
     "expression_share": float,
@@ -21,9 +22,9 @@ COLUMNS = {
     "sensitivity": float,
     "precision": float,
     "n_precision": float,
-    "false_calls": int,
+    "false_calls": float,
     "seconds": float,
-    "calls": int,
+    "calls": float,
     "design": str,
     "without": str,
     "expected_genes": "Int64",
@@ -37,25 +38,41 @@ COLUMNS = {
     "label": str,
     "reference": str,
     "genes": int,
-    "format_version": int,
 }
+_ADDED = {
+    "scenario": str,
+    "title": str,
+    "complete": bool,
+    "lacks": str,
+    "true_calls": float,
+    "matched_calls": float,
+    "top_20": float,
+    "called_genes": str,
+}
+COLUMNS = _VERSION_1 | _ADDED | {"format_version": int}
 
-SCENARIO = ["causal_genes", "expression_share", "design"]
-CELL = [*SCENARIO, "cases"]
-COHORT = [*CELL, "replicate"]
+# Counts are floats in memory, where an undefined one is NaN, and whole numbers in the file.
+_COUNTS = ("false_calls", "calls", "true_calls", "matched_calls")
+
+DESIGN = ["causal_genes", "expression_share", "design"]
+CELL = [*DESIGN, "cases"]
+COHORT = ["scenario", *CELL, "replicate"]
 
 
 def write_metrics(metrics: pd.DataFrame, path: Path) -> None:
     """Write the table. A measure that is undefined is an empty cell."""
     table = metrics.assign(format_version=FORMAT_VERSION).reindex(columns=list(COLUMNS))
     table = table.astype({name: kind for name, kind in COLUMNS.items() if kind is not str})
-    table = table.round({"sensitivity": 6, "precision": 6, "n_precision": 6, "seconds": 4})
+    table = table.astype(dict.fromkeys(_COUNTS, "Int64"))
+    table = table.round(
+        {"sensitivity": 6, "precision": 6, "n_precision": 6, "top_20": 6, "seconds": 4}
+    )
     with atomic_file(path) as scratch:
         table.to_csv(scratch, sep="\t", index=False, lineterminator="\n")
 
 
 def read_metrics(path: Path) -> pd.DataFrame:
-    """Read the table. Empty text is the empty string, so that rows can be grouped by it."""
+    """Read a table of any version. Empty text is "", so that rows can be grouped by it."""
     if not path.is_file():
         raise InputError(f"{path} does not exist: run the workflow, or put a copy of it there")
     missing = {name: [""] for name, kind in COLUMNS.items() if kind is not str}
@@ -63,16 +80,26 @@ def read_metrics(path: Path) -> pd.DataFrame:
         table = pd.read_csv(path, sep="\t", dtype=COLUMNS, keep_default_na=False, na_values=missing)
     except ValueError as error:
         raise InputError(f"{path} is cut short or is not a metrics table: {error}") from None
-    if absent := [name for name in COLUMNS if name not in table]:
+    versions = set(table.get("format_version", [FORMAT_VERSION]))
+    if versions not in ({1}, {FORMAT_VERSION}):
+        raise InputError(f"{path} is empty, or not of format version 1 or {FORMAT_VERSION}")
+    expected = _VERSION_1 if versions == {1} else COLUMNS
+    if absent := [name for name in ["format_version", *expected] if name not in table]:
         raise InputError(f"{path} has no column {absent[0]!r}")
-    if table.empty or (table["format_version"] != FORMAT_VERSION).any():
-        raise InputError(f"{path} is empty, or not of format version {FORMAT_VERSION}")
-    return table
+    return upgraded(table) if versions == {1} else table
+
+
+def upgraded(version_1: pd.DataFrame) -> pd.DataFrame:
+    """Version 1 knew only the paper's scenario, and kept no ranking to match rates by."""
+    blank = {name: "" if kind is str else np.nan for name, kind in _ADDED.items()}
+    true_calls = version_1["calls"] - version_1["false_calls"]
+    return version_1.assign(**blank).assign(scenario=PAPER, complete=True, true_calls=true_calls)
 
 
 def as_configured(metrics: pd.DataFrame) -> pd.DataFrame:
-    """The runs that had every input and the method's usual d."""
-    return metrics[(metrics["without"] == "") & metrics["expected_genes"].isna()]
+    """The runs that took place, with every input and the method's usual d."""
+    usual = (metrics["without"] == "") & metrics["expected_genes"].isna()
+    return metrics[usual & (metrics["lacks"] == "")]
 
 
 def unpack(column: pd.Series, width: int) -> Floats:
@@ -91,6 +118,7 @@ def labels(metrics: pd.DataFrame) -> dict[str, str]:
 
 
 def describe_reference(metrics: pd.DataFrame) -> str:
-    """The reference data behind the table, with their number of genes."""
-    distinct = metrics[["reference", "genes"]].drop_duplicates().itertuples(index=False)
-    return "; ".join(f"{name}, {genes:,} genes" for name, genes in distinct)
+    """The data behind the paper's scenario, or else behind the others, and their genes."""
+    paper = metrics["scenario"] == PAPER
+    genes = (metrics[paper] if paper.any() else metrics).groupby("reference", sort=False)["genes"]
+    return "; ".join(f"{name or 'generated'}, {most:,} genes" for name, most in genes.max().items())

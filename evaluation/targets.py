@@ -1,4 +1,4 @@
-"""`targets.md`: what `calibrated` was built to achieve, and whether it does."""
+"""What `calibrated` should achieve on the paper's simulator."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,13 +7,12 @@ import pandas as pd
 
 from .claims import FEWEST_REPLICATES, POWER, baselines, other_rivals
 from .estimates import level
-from .markdown import markdown_table
 from .summaries import METRIC_NAMES, calibration, cells_behind, false_discoveries, select, usual
-from .table import describe_reference
 
 MODEL = "calibrated"
 RIVAL = "joint_fisher"
-GRID_TARGETS = {"sensitivity": 0.48, "n_precision": 0.64, "precision": 0.95}
+GRID_TARGETS = {"sensitivity": 0.65, "n_precision": 0.75, "precision": 0.95}
+"""The first two are 0.03 below those of a model tuned to this simulator alone."""
 
 
 class Result(NamedTuple):
@@ -41,18 +40,6 @@ def check_targets(metrics: pd.DataFrame) -> list[Result]:
         else:
             results += [result for function in functions for result in function(rows)]
     return results
-
-
-def targets_page(metrics: pd.DataFrame) -> str:
-    """The whole page."""
-    words = {True: "met", False: "**missed**", None: "not judged"}
-    rows = ([*result[:3], words[result.met]] for result in check_targets(metrics))
-    return (
-        f"# Targets for `{MODEL}`\n\n"
-        f"Computed from `metrics.tsv`. Reference data: {describe_reference(metrics)}. The targets "
-        "are set for `config/extended.yaml` on real reference data. Brackets hold 95% intervals."
-        f"\n\n{markdown_table(['quantity', 'target', 'measured', 'result'], rows)}\n"
-    )
 
 
 def _grid(rows: pd.DataFrame) -> Iterator[Result]:

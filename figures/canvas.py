@@ -55,13 +55,13 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def save_figure(figure: Figure, stem: Path) -> None:
-    """Write `stem`.png and `stem`.pdf. The same figure gives the same bytes."""
+def save_figure(figure: Figure, stem: Path, stamp: str = "") -> None:
+    """Write `stem`.pdf, then `stem`.png with `stamp` in it. One figure gives the same bytes."""
     # Laid out once here, the figure is drawn once for each format instead of twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    with atomic_file(stem.with_name(f"{stem.name}.png")) as scratch:
-        figure.savefig(scratch, dpi=_DPI)
     with atomic_file(stem.with_name(f"{stem.name}.pdf")) as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})
+    with atomic_file(stem.with_name(f"{stem.name}.png")) as scratch:
+        figure.savefig(scratch, dpi=_DPI, metadata={"Comment": stamp})

@@ -1,23 +1,12 @@
 """Which figures there are. The Snakefile reads this, so it imports nothing that draws."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from ..evaluation.workflow.jobs import code
+from ..evaluation.workflow.digests import code
+from .entry import Entry
 
 FORMATS = ("png", "pdf")
-
-
-class Entry(NamedTuple):
-    """A figure: `draw` of `module`, given the metrics that `rows` selects, and `options`."""
-
-    name: str
-    module: str
-    caption: str
-    rows: Mapping[str, Any] = {}
-    options: Mapping[str, Any] = {}
-    note: str = ""
 
 
 _MEANS = "Means over replicates, with 95% intervals."
@@ -26,13 +15,30 @@ _MAIN = {"study": "main"}
 _EVEN = {"study": "main", "expression_share": 0.5}
 _NO_DISEASE = {"study": "no_disease"}
 
+LEADERBOARDS = (
+    Entry(
+        "leaderboard",
+        "benchmark.leaderboard",
+        "Every method on every design, at its own threshold.",
+        {},
+    ),
+    Entry(
+        "leaderboard_matched",
+        "benchmark.leaderboard",
+        "The same rankings, held to one false discovery rate.",
+        {},
+        {"matched": True},
+    ),
+)
+
 RESULTS = (
     Entry(
         "main",
         "benchmark.main_grid",
         "Every method on the main grid: the paper's Figure 2, with precision added.",
         _MAIN,
-        note=_METRICS,
+        note=f"{_MEANS} Precision is pooled over calls: hollow if there are under 10, and absent "
+        "if there are none. dmGWAS is given SKAT's p-values, which is our choice.",
     ),
     Entry(
         "ablation",
@@ -129,28 +135,30 @@ def images(entries: Iterable[Entry], folder: Path) -> list[Path]:
     return [folder / f"{entry.name}.{kind}" for entry in entries for kind in FORMATS]
 
 
-def drawing_code(entries: Iterable[Entry]) -> str:
-    """A digest of the code that draws these figures."""
-    return code("figures.publishing", *(f"figures.{entry.module}" for entry in entries))
+def drawing_code(entry: Entry) -> str:
+    """All that decides a figure, other than its data."""
+    return f"{code('figures.render', f'figures.{entry.module}')} {entry._replace(caption='')}"
 
 
-def result_figures(scenarios: Iterable[tuple[str, float, bool]]) -> list[Entry]:
-    """The figures of these studies. Each comes with a λ, and whether it varies its models."""
-    scenarios = list(scenarios)
+def result_figures(outline: Iterable[tuple[str, float | None, bool]]) -> list[Entry]:
+    """The figures of these studies; see `Plan.outline`."""
+    outline = list(outline)
+    paper = [(study, share) for study, share, _ in outline if share is not None]
     entries = [
         entry
         for entry in RESULTS
-        if any(
+        if entry.rows
+        and any(
             entry.rows["study"] == study and entry.rows.get("expression_share", share) == share
-            for study, share, _ in scenarios
+            for study, share in paper
         )
     ]
-    known = {entry.rows["study"] for entry in RESULTS}
-    further = {study: varies for study, _, varies in scenarios if study not in known}
-    for study, varies in further.items():
-        module, caption = (
-            "benchmark.variations" if varies else "benchmark.comparison",
-            f"The study “{study}”.",
+    drawn = {entry.rows["study"] for entry in entries if entry.rows}
+    further = {study: (share, varies) for study, share, varies in outline if study not in drawn}
+    for study, (share, varies) in further.items():
+        module = "scenario_study" if share is None else "variations" if varies else "comparison"
+        caption, note = f"The study “{study}”.", _MEANS if share is None else _METRICS
+        entries.append(
+            Entry(f"study_{study}", f"benchmark.{module}", caption, {"study": study}, note=note)
         )
-        entries.append(Entry(f"study_{study}", module, caption, {"study": study}, note=_METRICS))
-    return entries
+    return [*LEADERBOARDS, *entries]

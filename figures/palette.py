@@ -35,6 +35,10 @@ LOOKS = {
     "skato": Look("#115522", "d"),
     "acatv": Look("#999933", "h"),
     "limma": Look("#7A4A1E", "*"),
+    "masks": Look("#004488", "s"),
+    "tada": Look("#44AA99", "o"),
+    "outlier_burden": Look("#DDAA33", "D"),
+    "propagation": Look("#6644AA", "^"),
     "random": Look("#C8C8C8", "o", ":"),
 }
 

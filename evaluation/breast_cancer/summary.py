@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...cohort.cohort import Cohort
 from ...inference.settings import MODELS
-from ..markdown import markdown_table
+from ..pages.markdown import markdown_table
 from .published import CLEAN_SPLITS, TARGETS, TOP, Target, reported
 from .tumours import SUBTYPES
 

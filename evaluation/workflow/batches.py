@@ -1,15 +1,20 @@
-"""Cohorts that one job simulates, their names and their seeds."""
+"""Cohorts that one job makes, their names and their seeds."""
 
 import hashlib
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from ...sim.design import Design
+from ..scenarios.framework.registry import PAPER
 
 REPLICATES_PER_BATCH = 10
 """Few, large jobs: starting Python costs more than most methods spend on a cohort."""
+
+_PAPER_AXES = ("causal_genes", "expression_share")
 
 
 def derive_seed(*parts: object, bits: int = 63) -> int:
@@ -19,74 +24,108 @@ def derive_seed(*parts: object, bits: int = 63) -> int:
 
 
 class Member(NamedTuple):
-    """One cohort of a batch."""
+    """One cohort of a batch. `cases` is None where the scenario's data fix the size."""
 
     name: str
-    design: Design
+    cases: int | None
     replicate: int
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """A disease and a way to study it, at any number of cases.
+class Recipe:
+    """A scenario with one design, at any number of cases.
 
-    `departures` holds only the settings that differ from the paper's, in sorted order, so that
-    equal scenarios have equal seeds however they were written down.
+    Attributes:
+        scenario: the scenario's name.
+        options: only those that differ from its defaults, so that equal designs have equal seeds
+            however they were written down. The paper's scenario always has its P and λ.
+        files: the options that name data, as the config gives them.
+        takes: the parameters that the workflow must supply.
     """
 
-    causal_genes: int
-    expression_share: float
-    departures: tuple[tuple[str, Any], ...] = ()
+    scenario: str
+    options: dict[str, Any]
+    files: dict[str, str | list[str]]
+    takes: tuple[str, ...]
+
+    @property
+    def departures(self) -> list[tuple[str, str]]:
+        """What sets the design apart, in sorted order."""
+        axes = _PAPER_AXES if self.scenario == PAPER else ()
+        given = sorted((self.options | self.files).items())
+        return [(key, _plain(value)) for key, value in given if key not in axes]
 
     @property
     def description(self) -> str:
         """The departures as text, such as `lengths=real`."""
-        return ",".join(f"{key}={_plain(value)}" for key, value in self.departures)
+        return ",".join(f"{key}={value}" for key, value in self.departures)
 
     @property
-    def name(self) -> str:
-        """A name for files, such as `P10_L0.5_lengths-real`."""
-        words = [f"P{self.causal_genes}", f"L{self.expression_share}"]
-        return "_".join(words + [f"{key}-{_plain(value)}" for key, value in self.departures])
+    def paths(self) -> list[str]:
+        """Every file or folder that it names."""
+        given = self.files.values()
+        return [path for one in given for path in ([one] if isinstance(one, str) else one)]
 
-    def design(self, cases: int) -> Design:
-        """The simulator's settings for this many cases."""
-        settings = dict(self.departures)
-        controls = round(cases * settings.pop("controls_per_case", 1))
-        design = Design(causal_genes=self.causal_genes, expression_share=self.expression_share)
-        return replace(design, cases=cases, controls=controls, **settings)
+    @property
+    def file_names(self) -> list[str]:
+        """The same, without their folders."""
+        return [PurePath(path).name for path in self.paths]
+
+    @cached_property
+    def name(self) -> str:
+        """A name for files and seeds, such as `P10_L0.5_lengths-real` or `exomes_5f03a1c2`."""
+        digest = f"{derive_seed(self.options, self.files, bits=32):08x}"
+        if self.scenario != PAPER:
+            return f"{self.scenario}_{digest}"
+        words = [f"{key}-{value}" for key, value in self.departures]
+        if self.files or not re.fullmatch(r"[\w.-]*", "".join(words)):
+            words = [digest]
+        return "_".join(["P{causal_genes}_L{expression_share}".format(**self.options), *words])
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Some replicates of a scenario, at each number of cases."""
+    """Some replicates of a recipe, at each number of cases."""
 
-    scenario: Scenario
+    recipe: Recipe
     cases: tuple[int, ...]
     replicates: range
+    quality_control: bool
 
-    @property
+    @cached_property
     def name(self) -> str:
         """A name for files, such as `P10_L0.5_n50-100_r1-10`."""
-        sizes = "-".join(map(str, self.cases))
-        return f"{self.scenario.name}_n{sizes}_r{self.replicates[0]}-{self.replicates[-1]}"
+        sizes = ["n" + "-".join(map(str, self.cases))] if self.cases else []
+        replicates = f"r{self.replicates[0]}-{self.replicates[-1]}"
+        return "_".join([self.recipe.name, *sizes, replicates, *["qc"] * self.quality_control])
 
     def members(self) -> Iterator[Member]:
-        """Its cohorts."""
-        for cases in self.cases:
+        """Its cohorts, whose names are their seeds.
+
+        Designs that differ only in their `network`, or in quality control, share their draws.
+        """
+        files = {key: path for key, path in self.recipe.files.items() if key != "network"}
+        name = replace(self.recipe, files=files).name
+        for cases in self.cases or (None,):
+            size = "" if cases is None else f"_n{cases}"
             for replicate in self.replicates:
-                name = f"{self.scenario.name}_n{cases}_r{replicate}"
-                yield Member(name, self.scenario.design(cases), replicate)
+                yield Member(f"{name}{size}_r{replicate}", cases, replicate)
 
 
-def batches_of(scenario: Scenario, cases: list[int], replicates: int) -> list[Batch]:
+def batches_of(
+    recipe: Recipe, cases: Sequence[int], replicates: int, *, quality_control: bool
+) -> list[Batch]:
     """Replicates 1 to `replicates`, cut so that asking for more keeps the full batches."""
-    numbers = range(1, replicates + 1)
+    numbers, sizes = range(1, replicates + 1), tuple(sorted(cases))
     return [
-        Batch(scenario, tuple(sorted(cases)), numbers[start : start + REPLICATES_PER_BATCH])
+        Batch(recipe, sizes, numbers[start : start + REPLICATES_PER_BATCH], quality_control)
         for start in range(0, replicates, REPLICATES_PER_BATCH)
     ]
 
 
 def _plain(value: object) -> str:
-    return str(value).lower().removesuffix(".0")
+    """One line without a comma, which parts the departures."""
+    if isinstance(value, list):
+        return "+".join(map(_plain, value))
+    text = value if isinstance(value, str) else str(value).lower().removesuffix(".0")
+    return " ".join(text.replace(",", " ").split())

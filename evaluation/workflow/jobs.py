@@ -1,172 +1,117 @@
-"""What the Snakefile needs to know of each job: its command and the code that decides its result.
+"""What the rules need to know of a job: its command, its inputs and its parameters."""
 
-A job is a function that takes JSON. Its arguments and a digest of its code are the rule's
-parameters, so Snakemake runs a job again exactly when they or its input files change.
-"""
-
-import hashlib
 import json
 import shlex
 import sys
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...inference.settings import MODELS
-from ...methods.framework.sources import PACKAGE, reachable_files
+from ...methods.framework.registry import method_sources
+from ..scenarios.framework.registry import PAPER
 from .batches import derive_seed
+from .digests import code, digest
 from .plan import Plan
 
-# -P keeps the working folder off the import path. A crash, even a kill, ends the log with FAILED.
+# -P keeps the working folder off the import path.
 PYTHON = f"{shlex.quote(sys.executable)} -P -m genemech.cli.job"
 FAILED = "failed with exit status"
-COMMAND = (
-    f"{PYTHON} {{params.call:q}} > {{log:q}} 2>&1"
-    f' || {{{{ echo "{FAILED} $?" >> {{log:q}}; exit 1; }}}}'
-)
+QUALITY_CONTROL = "cohort.quality.control", "control_quality"
 
 
-def call(function: str, **arguments: Any) -> str:
-    """The argument of `genemech.cli.job` that calls `module:function` of this package."""
-    return json.dumps([function, arguments], default=str)
+def python(function: str, *arguments: str) -> str:
+    """The shell command that calls this package's `module:function`; see `genemech.cli.job`.
+
+    A crash, even a kill, ends the job's log with `FAILED`.
+    """
+    return (
+        f"{' '.join([PYTHON, function, *arguments])} > {{log:q}} 2>&1"
+        f' || {{{{ echo "{FAILED} $?" >> {{log:q}}; exit 1; }}}}'
+    )
 
 
-def code(*modules: str) -> str:
-    """A digest of these modules, such as `evaluation.scoring`, and of all that they import."""
-    files = (PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules)
-    return _digest({found for file in files for found in reachable_files(file, PACKAGE)})
-
-
-def _digest(files: Iterable[Path]) -> str:
-    """Of contents alone, so that a reinstallation or a switch of branches reruns nothing."""
-    digests = sorted(hashlib.sha256(file.read_bytes()).digest() for file in files)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+def as_json(**arguments: Any) -> str:
+    """Arguments that are not plain text, as one word of that command."""
+    return json.dumps(arguments, default=str)
 
 
 class Jobs:
-    """The calls of a plan's jobs. Snakemake gives each the wildcards of its job."""
+    """The inputs and parameters that depend on a job's wildcards."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.layout, self.seed = plan, plan.layout, plan.settings.seed
         self.config = plan.settings.model_dump(exclude_unset=True)
-        self._genes = None if self.layout.reference_data else plan.settings.stand_in_genes
-        self._method_code = {key: _digest(one.sources) for key, one in plan.methods.items()}
+        self._method_code: dict[str, str] = {}
 
-    def method_code(self, wildcards: Any) -> str:
-        """A digest of the method's own code."""
-        return self._method_code[wildcards.method]
+    def shared_input(self, wildcards: Any, name: str) -> list[Path]:
+        """The file of the `reference` or the `population`, if the batch's scenario takes it."""
+        takes = self.plan.batches[wildcards.batch].recipe.takes
+        return [getattr(self.layout, name)] if name in takes else []
 
-    def urgency(self, wildcards: Any) -> int:
-        """The models' long jobs start first, so that no core waits for one of them at the end."""
-        runs = len(self.plan.runs(wildcards.method, wildcards.batch))
-        return runs + (self.plan.methods[wildcards.method].entry.base in MODELS)
+    def data_files(self, wildcards: Any) -> list[Path]:
+        """The files that the batch's design names."""
+        paths = map(self.layout.data_path, self.plan.batches[wildcards.batch].recipe.paths)
+        return [file for path in paths for file in self.layout.inputs_in(path)]
 
-    def score_files(self, *methods: str) -> list[Path]:
-        """The scores of these methods, or of all."""
-        methods = methods or tuple(self.plan.methods)
-        batches = self.plan.batches_for
-        return [self.layout.scores(name, batch) for name in methods for batch in batches(name)]
-
-    def download(self, wildcards: Any) -> str:
-        """Fetch a public data set."""
-        cache = self.layout.downloads
-        return call(
-            "evaluation.workflow.downloading:download", dataset=wildcards.dataset, cache=cache
+    def design(self, wildcards: Any) -> str:
+        """A batch to make. A cohort's seed follows from its name, which no study is part of."""
+        batch, place = self.plan.batches[wildcards.batch], self.layout.data_path
+        recipe = batch.recipe
+        return as_json(
+            scenario=recipe.scenario,
+            paths=self.plan.scenarios.own_paths(recipe.scenario),
+            options=dict(sorted(recipe.options.items())),
+            files={
+                name: place(given) if isinstance(given, str) else [place(one) for one in given]
+                for name, given in recipe.files.items()
+            },
+            members=[
+                (member.name, member.cases, derive_seed(self.seed, "cohort", member.name))
+                for member in batch.members()
+            ],
+            quality_control="genemech.{}:{}".format(*QUALITY_CONTROL)
+            if batch.quality_control
+            else None,
         )
 
-    def reference(self, _: Any) -> str:
-        """Read or generate the reference data."""
-        return call(
-            "evaluation.workflow.preparing:prepare_reference",
-            folder=self.layout.reference_data,
-            stand_in_genes=self._genes,
-            out=self.layout.reference,
-        )
+    def scenario_code(self, wildcards: Any) -> str:
+        """A digest of the scenario's own code, and of the quality control if the batch has it."""
+        batch = self.plan.batches[wildcards.batch]
+        own = digest(self.plan.scenarios.sources(batch.recipe.scenario))
+        return own + (code(QUALITY_CONTROL[0]) if batch.quality_control else "")
 
-    def population(self, _: Any) -> str:
-        """Simulate the population."""
-        return call(
-            "evaluation.workflow.preparing:prepare_population",
-            seed=derive_seed(self.seed, "population"),
-            stand_in_genes=self._genes,
-            out=self.layout.population,
-        )
-
-    def simulate(self, wildcards: Any) -> str:
-        """Simulate a batch. A cohort's seed follows from its name, which no study is part of."""
-        members = [
-            (member.name, asdict(member.design), derive_seed(self.seed, "cohort", member.name))
-            for member in self.plan.batches[wildcards.batch].members()
-        ]
-        return call(
-            "evaluation.workflow.simulating:simulate_batch",
-            members=members,
-            reference=self.layout.reference,
-            population=self.layout.population,
-            cohorts=self.layout.cohorts(wildcards.batch),
-            truth=self.layout.truth(wildcards.batch),
-        )
-
-    def score(self, wildcards: Any) -> str:
-        """Run a method on a batch. Its seeds fit the 31 bits that R allows."""
+    def runs(self, wildcards: Any) -> str:
+        """A method's runs on a batch. Its seeds fit the 31 bits that R allows."""
         entry, batch = self.plan.methods[wildcards.method].entry, wildcards.batch
         names = [member.name for member in self.plan.batches[batch].members()]
-        return call(
-            "evaluation.workflow.scoring:score_batch",
+        return as_json(
             method=entry.base,
             paths=entry.paths,
             runs=self.plan.runs(entry.key, batch),
             seeds={name: derive_seed(self.seed, "method", name, bits=31) for name in names},
-            cohorts=self.layout.cohorts(batch),
-            out=self.layout.scores(entry.key, batch),
         )
 
-    def metrics(self, _: Any) -> str:
-        """Evaluate every method."""
-        return self.metrics_of(list(self.plan.methods), self.layout.metrics)
+    def method_code(self, wildcards: Any) -> str:
+        """A digest of the method's own code."""
+        entry = self.plan.methods[wildcards.method].entry
+        if entry.key not in self._method_code:
+            self._method_code[entry.key] = digest(method_sources(entry.base, entry.paths))
+        return self._method_code[entry.key]
 
-    def metrics_of(self, methods: list[str], out: Path) -> str:
-        """Evaluate these methods."""
-        function = "evaluation.workflow.gathering:gather_metrics"
-        return call(function, config=self.config, methods=methods, out=out)
+    def compilation(self, wildcards: Any) -> list[Path]:
+        """The models' jobs wait for their code to be compiled, and no other job does."""
+        return [self.layout.compiled] if self.plan.methods[wildcards.method].is_model else []
 
-    def breast_cancer(self, _: Any) -> str:
-        """Compare the tumour subtypes."""
-        return call(
-            "evaluation.breast_cancer.study:run_study",
-            folder=self.layout.breast_cancer_data,
-            reference_folder=self.layout.reference_data,
-            seed=derive_seed(self.seed, "breast_cancer", bits=31),
-            out=self.layout.breast_cancer,
-        )
+    def urgency(self, wildcards: Any) -> int:
+        """The models' long jobs start first, so that no core waits for one of them at the end."""
+        runs = len(self.plan.runs(wildcards.method, wildcards.batch))
+        return runs + self.plan.methods[wildcards.method].is_model
 
-    def draw_breast_cancer(self, _: Any) -> str:
-        """Draw that comparison."""
-        tables, folder = self.layout.breast_cancer, self.layout.figures
-        return call("figures.benchmark.breast_cancer:publish", tables=tables, folder=folder)
+    def memory(self, wildcards: Any) -> int:
+        """Megabytes to ask of a cluster. Whole exomes are larger than the paper's cohorts."""
+        return 2000 if self.plan.batches[wildcards.batch].recipe.scenario == PAPER else 6000
 
-    def draw(self, _: Any) -> str:
-        """Draw the metrics."""
-        metrics, folder = self.layout.metrics, self.layout.figures
-        return call("figures.publishing:draw_results", metrics=metrics, folder=folder)
-
-    def diagrams(self, _: Any) -> str:
-        """Draw the figures that show no result."""
-        return call("figures.publishing:draw_diagrams", folder=self.layout.figures)
-
-    def claims(self, _: Any) -> str:
-        """Judge the claims and the targets."""
-        return call("evaluation.workflow.judging:judge", **self._verdict_files())
-
-    def figures(self, _: Any) -> str:
-        """Make again all that follows from the metrics alone."""
-        folder = self.layout.figures
-        return call("figures.publishing:redraw", folder=folder, **self._verdict_files())
-
-    def report(self, _: Any) -> str:
-        """Gather everything on one page."""
-        return call("figures.reports.workflow_report:write_report", config=self.config)
-
-    def _verdict_files(self) -> dict[str, Path]:
-        return {name: getattr(self.layout, name) for name in ("metrics", "claims", "targets")}
+    def score_files(self, methods: Iterable[str]) -> list[Path]:
+        """The scores of these methods."""
+        batches = self.plan.batches_for
+        return [self.layout.scores(name, batch) for name in methods for batch in batches(name)]

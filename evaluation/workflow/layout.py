@@ -24,6 +24,7 @@ class Layout:
     downloads: Path
     reference_data: Path | None
     breast_cancer_data: Path | None
+    data: Path
     downloaded: frozenset[Path]
     world: str
 
@@ -41,19 +42,31 @@ class Layout:
         wanted = [key for key in DATASETS if getattr(settings, key) == DOWNLOAD]
         downloaded = frozenset(downloads / key for key in wanted)
         world += f"_seed-{settings.seed}"
-        return cls(results, downloads, reference, tumours, downloaded, world)
+        data = Path(settings.data or "").expanduser()
+        return cls(results, downloads, reference, tumours, data, downloaded, world)
 
     def receipt(self, dataset: str) -> Path:
         """The mark that a data set has been downloaded whole."""
         return self.downloads / dataset / ".complete"
 
     def inputs_in(self, folder: Path | None) -> list[Path]:
-        """The files that stand for a folder of data, which may be yet to be downloaded."""
+        """The files that stand for a file or folder of data, which may be yet to be downloaded."""
         if folder is None:
             return []
         if folder in self.downloaded:
             return [self.receipt(folder.name)]
+        if folder.is_file():
+            return [folder]
         return sorted(path for path in folder.glob("[!.]*") if path.is_file())
+
+    def data_path(self, given: str) -> Path:
+        """Where a file or folder that a design names should be."""
+        return self.data / Path(given).expanduser()
+
+    @property
+    def leaderboard(self) -> Path:
+        """The methods by the scenarios."""
+        return self.results / "leaderboard.md"
 
     @property
     def report(self) -> Path:
@@ -79,12 +92,6 @@ class Layout:
     def breast_cancer_page(self) -> Path:
         """That study in words."""
         return self.breast_cancer / "summary.md"
-
-    @property
-    def pages(self) -> list[Path]:
-        """The Markdown pages that the report includes."""
-        study = [self.breast_cancer_page] if self.breast_cancer_data else []
-        return [self.claims, self.targets, *study]
 
     @property
     def metrics(self) -> Path:
@@ -121,9 +128,14 @@ class Layout:
         """The population that all cohorts are drawn from."""
         return self.work / "population.npz"
 
+    @property
+    def compiled(self) -> Path:
+        """The mark that the models have been compiled."""
+        return self.work / "compiled"
+
     def cohorts(self, batch: str) -> Path:
         """A batch of cohorts, with all that a method may see."""
-        return self.work / "cohorts" / f"{batch}.zip"
+        return self.work / "cohorts" / f"{batch}.pickle"
 
     def truth(self, batch: str) -> Path:
         """A batch's causal genes, which no job that runs a method opens."""
@@ -131,12 +143,16 @@ class Layout:
 
     def scores(self, method: str, batch: str) -> Path:
         """What a method said about a batch."""
-        return self.work / "scores" / method / f"{batch}.zip"
+        return self.work / "scores" / method / f"{batch}.pickle"
 
     def log(self, rule: str, *wildcards: str) -> Path:
         """A job's log."""
         *folders, name = rule, *wildcards
         return self.logs.joinpath(*folders, f"{name}.log")
+
+    def benchmark(self, rule: str, *wildcards: str) -> Path:
+        """A job's time and memory, as Snakemake records them."""
+        return self.log(rule, *wildcards).with_suffix(".tsv")
 
 
 def _data_folder(key: str, given: str | None, downloads: Path) -> Path | None:

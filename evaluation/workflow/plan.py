@@ -1,6 +1,6 @@
-"""From the config to the work: which cohorts to simulate, and which runs to make on them.
+"""From the config to the work: which cohorts to make, and which runs to make on them.
 
-The Snakefile imports this, so it imports no method and nothing numerical.
+The Snakefile imports this, so it imports no method, no scenario and nothing numerical.
 """
 
 import json
@@ -10,14 +10,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...inference.settings import MODELS
-from ...methods.framework.registry import check_options, method_options, method_sources
+from ...methods.framework.registry import check_options, find_methods
 from ...runtime.errors import InputError
+from ..scenarios.framework.registry import PAPER, find_scenarios
 from .batches import Batch, batches_of
+from .designs import CheckedDesign, checked_designs
 from .layout import Layout
 from .settings import MethodSettings, Settings, StudySettings
 
 TOLD_THE_TRUE_COUNT = "paper"
-"""This model is given d = P, as in the paper. No other method learns anything of the design."""
+"""On the paper's scenario this model is given d = P. No other method learns of the design."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,18 @@ class Contender:
     entry: MethodSettings
     options: dict[str, Any]
     defaults: dict[str, Any]
-    sources: list[Path]
+
+    @property
+    def is_model(self) -> bool:
+        """Whether it is one of the factor-graph models."""
+        return self.entry.base in MODELS
 
 
 class Row(NamedTuple):
     """A study's use of one method on one batch, under one variation."""
 
     study: str
+    label: str | None
     batch: Batch
     method: str
     without: tuple[str, ...]
@@ -41,59 +48,121 @@ class Row(NamedTuple):
     run: str
     """JSON of the inputs withheld and the options. Rows that agree in it share their scores."""
 
+    def title(self, scenario_label: str, cases: int | None) -> str:
+        """The leaderboard's line for a cohort. The paper's designs pool their sizes."""
+        recipe = self.batch.recipe
+        if recipe.scenario == PAPER:
+            return self.label or ""
+        title = self.label or recipe.description.replace(",", ", ") or scenario_label
+        sized = cases is not None and (len(self.batch.cases) > 1 or not self.label)
+        return f"{title}, n = {cases:,}" if sized else title
+
 
 class Plan:
-    """Everything that the workflow will do."""
+    """Everything that the workflow will do.
+
+    Attributes:
+        skipped: the studies that are left out, each with its data files that are absent.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.layout = Layout.of(settings)
         self._listed = _contenders(settings)
-        studies = settings.active_studies.items()
-        self.rows = [row for name, study in studies for row in self._study_rows(name, study)]
+        self.scenario_paths = [str(Path(path).expanduser()) for path in settings.extra_scenarios]
+        try:
+            self.scenarios = find_scenarios(self.scenario_paths)
+        except InputError as error:
+            raise InputError(f"config: extra_scenarios: {error}") from None
+        self.rows: list[Row] = []
+        self.skipped: dict[str, list[Path]] = {}
+        for name, study in settings.active_studies.items():
+            designs = checked_designs(name, settings, self.scenarios)
+            rows = list(self._study_rows(name, study, designs))
+            paths = (self.layout.data_path(path) for one in designs for path in one.recipe.paths)
+            if absent := [path for path in dict.fromkeys(paths) if not path.exists()]:
+                self.skipped[name] = absent
+            else:
+                self.rows += rows
         if not self.rows:
-            raise InputError("config: studies: none is left that these methods take part in")
+            causes = ["none is left that these methods take part in", *self.notices()]
+            raise InputError(f"config: studies: {'; '.join(causes)}")
         running = {row.method for row in self.rows}
         self.methods = {key: one for key, one in self._listed.items() if key in running}
         self.batches = {row.batch.name: row.batch for row in self.rows}
+
+    def notices(self) -> list[str]:
+        """A line for each study that is skipped."""
+        return [
+            f"study {name} is skipped for want of {', '.join(map(str, paths))}"
+            for name, paths in self.skipped.items()
+        ]
 
     def batches_for(self, method: str) -> list[str]:
         """The batches that a method runs on."""
         return list(dict.fromkeys(row.batch.name for row in self.rows if row.method == method))
 
     def runs(self, method: str, batch: str) -> list[str]:
-        """The distinct runs of a method on each cohort of a batch."""
-        rows = (row for row in self.rows if row.method == method and row.batch.name == batch)
-        return sorted({row.run for row in rows})
+        """The distinct runs of a method on each cohort of a batch.
 
-    def scenarios(self) -> list[tuple[str, float, bool]]:
-        """Each study with each of its λ, and whether it has variations."""
+        The usual run is first, so that its time includes any work that later runs reuse.
+        """
+        rows = [row for row in self.rows if row.method == method and row.batch.name == batch]
+        ordered = sorted((bool(row.without or row.expected_genes), row.run) for row in rows)
+        return list(dict.fromkeys(run for _, run in ordered))
+
+    def outline(self) -> list[tuple[str, float | None, bool]]:
+        """Each study with each of its λ, and whether it has variations.
+
+        λ is None where the paper's figures do not suit: in other scenarios, and labelled designs.
+        """
         varying = {row.study for row in self.rows if row.without or row.expected_genes}
-        shares = dict.fromkeys((r.study, r.batch.scenario.expression_share) for r in self.rows)
+        titled = {r.study for r in self.rows if r.label or r.batch.recipe.scenario != PAPER}
+        shares = dict.fromkeys(
+            (
+                row.study,
+                None if row.study in titled else row.batch.recipe.options["expression_share"],
+            )
+            for row in self.rows
+        )
         return [(study, share, study in varying) for study, share in shares]
 
-    def _study_rows(self, name: str, study: StudySettings) -> Iterator[Row]:
-        methods = {key: one for key, one in self._listed.items() if one.entry.takes_part_in(name)}
+    def _study_rows(
+        self, name: str, study: StudySettings, designs: list[CheckedDesign]
+    ) -> Iterator[Row]:
+        methods = self._entrants(name, study)
         varied = _varied(name, study, methods)
         variations: list[tuple[tuple[str, ...], int | None]] = [((), None)]
         variations += [(tuple(inputs), None) for inputs in study.without]
         variations += [((), d) for d in study.expected_genes]
-        if not varied and len(variations) > 1:
+        paper = study.scenario == PAPER
+        if paper and not varied and len(variations) > 1:
             return
-        cases = study.cases or self.settings.cases
         replicates = study.replicates or self.settings.replicates
-        for design in study.designs:
-            for batch in batches_of(design.scenario, cases, replicates):
+        checked = not paper if study.quality_control is None else study.quality_control
+        for recipe, cases, label in designs:
+            told = recipe.options["causal_genes"] if paper else 0
+            for batch in batches_of(recipe, cases, replicates, quality_control=checked):
                 for key, method in methods.items():
                     for without, d in variations if key in varied else variations[:1]:
-                        options = _options(method, design.causal_genes, d)
-                        run = json.dumps([without, options], sort_keys=True)
-                        yield Row(name, batch, key, without, d, run)
+                        run = json.dumps([without, _options(method, told, d)], sort_keys=True)
+                        yield Row(name, label, batch, key, without, d, run)
+
+    def _entrants(self, name: str, study: StudySettings) -> dict[str, Contender]:
+        """A study may admit a method that the config does not run, but not a mistyped one."""
+        for key in study.methods or ():
+            if key not in self._listed and key not in find_methods():
+                raise InputError(f"config: studies.{name}.methods: there is no method {key!r}")
+        return {
+            key: one
+            for key, one in self._listed.items()
+            if one.entry.takes_part_in(name) and (study.methods is None or key in study.methods)
+        }
 
 
 def _varied(name: str, study: StudySettings, methods: dict[str, Contender]) -> list[str]:
     if study.vary is None:
-        return [key for key, method in methods.items() if method.entry.base in MODELS]
+        return [key for key, method in methods.items() if method.is_model]
     for key in study.vary:
         if key not in methods:
             raise InputError(f"config: studies.{name}.vary: {key!r} is not among its methods")
@@ -115,8 +184,7 @@ def _contenders(settings: Settings) -> dict[str, Contender]:
                 found[entry.key] = Contender(
                     entry,
                     check_options(entry.base, entry.options, entry.paths),
-                    method_options(entry.base, entry.paths),
-                    method_sources(entry.base, entry.paths),
+                    find_methods(entry.paths).options(entry.base) or {},
                 )
             except InputError as error:
                 raise InputError(f"config: {section}.{number}: {error}") from None

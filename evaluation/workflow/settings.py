@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -16,11 +16,9 @@ from pydantic import (
 )
 
 from ...runtime.errors import InputError
-from ...sim.design import Design
-from .batches import Scenario
+from ..scenarios.framework.registry import PAPER
 
 STAND_IN = "stand-in"
-AFFECTED_PEOPLE = 3_000
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -41,6 +39,10 @@ def _null(value: Any) -> Any:
     return None if value == "null" else value
 
 
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, int) else value
+
+
 def _no_braces(path: str) -> str:
     if "{" in path or "}" in path:
         raise ValueError("Snakemake would read the braces in this path as a wildcard")
@@ -58,8 +60,9 @@ OptionalPlace = Annotated[Place | None, BeforeValidator(_null)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Count = Annotated[Whole, Field(ge=1)]
 Name = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
+Label = Annotated[str, Field(pattern=r"^[^\t\r\n]+$")]
 Sizes = Annotated[
-    list[Annotated[Whole, Field(ge=2, le=AFFECTED_PEOPLE)]],
+    list[Annotated[Whole, Field(ge=2)]],
     Field(min_length=1),
     AfterValidator(_distinct),
 ]
@@ -78,7 +81,8 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
+        closed = isinstance(given, Mapping) and cls.model_config["extra"] == "forbid"
+        for key in given if closed else ():
             if key not in cls.model_fields:
                 close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
                 hint = f"did you mean {close[0]}?" if close else ", ".join(cls.model_fields)
@@ -87,27 +91,12 @@ class Section(BaseModel):
 
 
 class DesignSettings(Section):
-    """The simulator's `Design`, with the number of controls relative to that of cases."""
+    """A scenario's options, perhaps with a title and numbers of cases of their own."""
 
-    causal_genes: Whole
-    expression_share: float = Design.expression_share
-    controls_per_case: Annotated[float, Field(gt=0, le=100)] = 1.0
-    lengths: Literal["equal", "real"] = Design.lengths
-    harmfulness: Literal["polyphen", "gaussian"] = Design.harmfulness
-    linkage: bool = Design.linkage
-    variant_density: float = Design.variant_density
-    unexplained_share: float = Design.unexplained_share
-    scattered: bool = Design.scattered
-    shifted_share: float = Design.shifted_share
-    ancestry: bool = Design.ancestry
+    model_config = ConfigDict(extra="allow")
 
-    @property
-    def scenario(self) -> Scenario:
-        """The form in which designs are compared, named and seeded."""
-        departures = self.model_dump(
-            exclude_defaults=True, exclude={"causal_genes", "expression_share"}
-        )
-        return Scenario(self.causal_genes, self.expression_share, tuple(sorted(departures.items())))
+    label: Label | None = None
+    cases: Annotated[Sizes | None, BeforeValidator(_as_list)] = None
 
 
 class MethodSettings(Section):
@@ -118,7 +107,7 @@ class MethodSettings(Section):
 
     method: Annotated[str, Field(min_length=1)]
     name: Name | None = None
-    label: Annotated[str, Field(pattern=r"^[^\t\r\n]+$")] | None = None
+    label: Label | None = None
     options: dict[str, Any] = {}
     studies: list[str] | None = None
 
@@ -148,9 +137,12 @@ MethodEntry = Annotated[
 
 
 class StudySettings(Section):
-    """Every method on some designs. The methods in `vary` also run under each variation."""
+    """Methods on some designs of a scenario. Those in `vary` also run under each variation."""
 
-    designs: Annotated[list[DesignSettings], Field(min_length=1), AfterValidator(_distinct)]
+    scenario: str = PAPER
+    designs: Annotated[list[DesignSettings], Field(min_length=1)]
+    methods: list[str] | None = None
+    quality_control: bool | None = None
     cases: Sizes | None = None
     replicates: Count | None = None
     without: Annotated[list[Withheld], AfterValidator(_distinct)] = []
@@ -166,11 +158,13 @@ class Settings(Section):
     seed: Whole
     reference: Place
     breast_cancer: OptionalPlace
+    data: OptionalPlace
     stand_in_genes: Annotated[Whole, Field(ge=20)]
     cases: Sizes
     replicates: Count
     methods: Annotated[list[MethodEntry], Field(min_length=1)]
     extra_methods: list[MethodEntry]
+    extra_scenarios: list[Place]
     studies: dict[Name, Annotated[StudySettings | None, BeforeValidator(_null)]]
 
     @property
@@ -178,28 +172,23 @@ class Settings(Section):
         """Those that are not switched off."""
         return {name: study for name, study in self.studies.items() if study is not None}
 
-    @model_validator(mode="after")
-    def _possible_designs(self) -> Self:
-        for name, study in self.active_studies.items():
-            for number, design in enumerate(study.designs):
-                place = f"studies.{name}.designs.{number}"
-                try:
-                    design.scenario.design(min(study.cases or self.cases))
-                except InputError as error:
-                    raise ValueError(f"{place}: {error}") from None
-                if self.reference == STAND_IN and design.causal_genes > self.stand_in_genes:
-                    raise ValueError(f"{place}: causal_genes is above stand_in_genes")
-        return self
+
+Part = TypeVar("Part", bound=Section)
 
 
 def read_settings(config: Mapping[str, Any]) -> Settings:
     """Check a config, or raise InputError with the name of the first key that is wrong."""
+    return validated(Settings, config)
+
+
+def validated(section: type[Part], given: Mapping[str, Any], *place: str) -> Part:
+    """The part of the config that stands at `place`."""
     try:
-        return Settings.model_validate(config)
+        return section.model_validate(given)
     except ValidationError as error:
         fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"]))
+        key = ".".join(map(str, [*place, *fault["loc"]]))
         cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if fault["type"] not in ("value_error", "missing", "too_short"):
             cause += f" (got {fault['input']!r})"
-        raise InputError(": ".join(filter(None, ["config", place, cause]))) from None
+        raise InputError(": ".join(filter(None, ["config", key, cause]))) from None

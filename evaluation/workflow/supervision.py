@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from .jobs import FAILED, PYTHON, Jobs
+from .jobs import FAILED, PYTHON, Jobs, as_json
 
 
 class Supervisor:
@@ -40,13 +40,13 @@ class Supervisor:
     def account(self) -> str:
         """Say why each job failed, and save the metrics of the methods that did not."""
         causes = {log: cause for log in self._fresh_logs() if (cause := _cause(log))}
-        scoring = self._layout.logs / "score"
+        scoring, compiling = self._layout.logs / "score", self._layout.log("compile")
         # A method usually fails on every batch for one reason, so one log stands for them all.
         subjects = {self._subject(log): log for log in causes}
         lines = [
             f"{subject} failed: {causes[log]}\n  log: {log}" for subject, log in subjects.items()
         ]
-        if causes and all(scoring in log.parents for log in causes):
+        if causes and all(scoring in log.parents or log == compiling for log in causes):
             lines += self._save_finished()
         return "\n".join(lines)
 
@@ -60,10 +60,12 @@ class Supervisor:
 
     def _save_finished(self) -> list[str]:
         scores, out = self._jobs.score_files, self._layout.partial_metrics
-        finished = [name for name in self._plan.methods if all(map(Path.exists, scores(name)))]
+        finished = [name for name in self._plan.methods if all(map(Path.exists, scores([name])))]
         if not finished:
             return []
-        command = [*shlex.split(PYTHON), self._jobs.metrics_of(finished, out)]
+        arguments = as_json(config=self._jobs.config, methods=finished, out=out)
+        function = "evaluation.workflow.measurements:gather_metrics"
+        command = [*shlex.split(PYTHON), function, arguments]
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
         return [
             f"The metrics of {', '.join(finished)} are in {out}. Their jobs will not run again."

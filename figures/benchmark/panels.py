@@ -12,25 +12,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...evaluation.estimates import Estimate, level
-from ...evaluation.summaries import METRIC_NAMES, select
-from ...evaluation.table import SCENARIO, as_configured, labels
+from ...evaluation.summaries import METRIC_NAMES, design_title, select
+from ...evaluation.table import DESIGN, as_configured, labels
 from ...runtime.arrays import Floats
 from ..canvas import literal, new_figure
 from ..palette import BLACK, INK, Look, look_of
 
 AXIS_NAMES = METRIC_NAMES | {"false_calls": "False calls per cohort"}
-
-DESIGN_NAMES = {
-    "lengths=real": "real gene lengths",
-    "harmfulness=gaussian": "Gaussian harmfulness scores",
-    "linkage=true": "linked neutral variants",
-    "controls_per_case": "{} controls per case",
-    "unexplained_share": "{:.0%} of cases unexplained",
-    "scattered=true": "genes off the network",
-    "shifted_share": "{:.0%} of genes shifted",
-    "ancestry=true": "two ancestries",
-    "variant_density": "{} × the paper's variants",
-}
 
 
 class Series(NamedTuple):
@@ -51,12 +39,6 @@ def method_series(rows: pd.DataFrame) -> list[Series]:
         Series(literal(label), look_of(method), select(rows, method=method))
         for method, label in labels(rows).items()
     ]
-
-
-def scenario_title(causal_genes: int, expression_share: float, design: str) -> str:
-    """Such as "P = 10, λ = 0.5", with any departure from the paper's design on a second line."""
-    title = f"P = {causal_genes}, λ = {expression_share}" if causal_genes else "No disease"
-    return "\n".join([title, *(_design_name(part) for part in design.split(",") if part)])
 
 
 def line_style(look: Look) -> dict[str, Any]:
@@ -126,9 +108,9 @@ def panel_grid(
 
 
 def scenario_columns(rows: pd.DataFrame) -> dict[str, list[Series]]:
-    """The columns of `panel_grid` that compare the methods in each scenario."""
-    scenarios = rows.groupby(SCENARIO, sort=False)
-    return {scenario_title(*scenario): method_series(runs) for scenario, runs in scenarios}
+    """The columns of `panel_grid` that compare the methods on each design."""
+    designs = rows.groupby(DESIGN, sort=False)
+    return {literal(design_title(*design)): method_series(runs) for design, runs in designs}
 
 
 def _placed(
@@ -153,10 +135,3 @@ def _placed(
 def _bar_style(look: Look) -> dict[str, Any]:
     hatch = "////" if look.line == "--" else None
     return {"facecolor": look.colour, "edgecolor": "white", "linewidth": 0.3, "hatch": hatch}
-
-
-def _design_name(departure: str) -> str:
-    key, _, value = departure.partition("=")
-    if key in DESIGN_NAMES:
-        return DESIGN_NAMES[key].format(float(value) if "." in value else int(value))
-    return DESIGN_NAMES.get(departure, departure)

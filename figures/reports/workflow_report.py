@@ -1,8 +1,10 @@
 """`report.html`: a run of the workflow on one page that needs no other file."""
 
 import base64
+import csv
 import os
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,14 +15,14 @@ import yaml
 from markdown_it import MarkdownIt
 
 from ... import __version__
+from ...evaluation.pages.leaderboard import COLUMNS, advice, study_tables
 from ...evaluation.table import COHORT, describe_reference, read_metrics
 from ...evaluation.workflow.plan import Plan
 from ...evaluation.workflow.settings import read_settings
-from ...evaluation.workflow.usage import read_usage
 from ...runtime.atomic import atomic_file
-from ..catalogue import BREAST_CANCER, DIAGRAMS, result_figures
+from ..catalogue import BREAST_CANCER, DIAGRAMS, LEADERBOARDS, result_figures
+from ..entry import Entry
 
-SECTIONS = ("claims", "targets", "breast_cancer")
 LIBRARIES = (
     *("snakemake", "numpy", "scipy", "pandas", "numba"),
     *("msprime", "statsmodels", "matplotlib", "seaborn"),
@@ -31,11 +33,19 @@ def write_report(*, config: dict[str, Any]) -> None:
     """Gather the figures, the Markdown pages, the settings, the versions and the run times."""
     plan = Plan(read_settings(config))
     metrics = read_metrics(plan.layout.metrics)
-    tumours = [BREAST_CANCER] if plan.layout.breast_cancer_data else []
-    figures = [
-        (entry, base64.b64encode((plan.layout.figures / f"{entry.name}.png").read_bytes()).decode())
-        for entry in [*result_figures(plan.scenarios()), *tumours, *DIAGRAMS]
-    ]
+    files, results = plan.layout, result_figures(plan.outline())
+    pages = {"claims": files.claims, "targets": files.targets}
+    if files.breast_cancer_data:
+        pages["breast_cancer"] = files.breast_cancer_page
+
+    def pictures(entries: Iterable[Entry]) -> list[tuple[Entry, str]]:
+        paths = ((entry, files.figures / f"{entry.name}.png") for entry in entries)
+        return [(entry, base64.b64encode(path.read_bytes()).decode()) for entry, path in paths]
+
+    studies = {
+        name: (pictures(e for e in results if e.rows and e.rows["study"] == name), _html(table))
+        for name, table in study_tables(metrics).items()
+    }
     templates = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(
         loader=templates, autoescape=True, undefined=jinja2.StrictUndefined
@@ -43,10 +53,16 @@ def write_report(*, config: dict[str, Any]) -> None:
     page = environment.get_template("workflow_report.html").render(
         reference=describe_reference(metrics),
         stand_in=plan.layout.reference_data is None,
-        cohorts=metrics.groupby(COHORT).ngroups,
+        cohorts=metrics.groupby(COHORT, dropna=False).ngroups,
         methods=len(plan.methods),
-        figures=figures,
-        pages=dict(zip(SECTIONS, map(_as_section, plan.layout.pages), strict=False)),
+        skipped=plan.notices(),
+        leaderboards=pictures(LEADERBOARDS),
+        advice=_html(advice(metrics)),
+        columns=_html(COLUMNS),
+        studies=studies,
+        pages={name: _html(path.read_text(encoding="utf-8")) for name, path in pages.items()},
+        tumours=pictures([BREAST_CANCER] if files.breast_cancer_data else []),
+        diagrams=pictures(DIAGRAMS),
         settings=yaml.safe_dump(config, sort_keys=False, default_flow_style=None, width=90),
         versions={"genemech": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
@@ -57,10 +73,10 @@ def write_report(*, config: dict[str, Any]) -> None:
         scratch.write_text(page, encoding="utf-8")
 
 
-def _as_section(path: Path) -> str:
-    """A Markdown page as HTML, with its headings one level down. Markup in it stays text."""
+def _html(text: str) -> str:
+    """Markdown as HTML, with its headings one level down. Markup in it stays text."""
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    tokens = markdown.parse(path.read_text(encoding="utf-8"))
+    tokens = markdown.parse(text)
     for token in tokens:
         if token.type.startswith("heading"):
             token.tag = f"h{int(token.tag[1]) + 1}"
@@ -68,23 +84,20 @@ def _as_section(path: Path) -> str:
 
 
 def _usage(plan: Plan) -> pd.DataFrame:
-    """The jobs of each step, as their logs record them."""
-    log = plan.layout.log
-    logs = [(step, log(step)) for step in ("reference", "population")]
-    logs += [("simulate", log("simulate", batch)) for batch in plan.batches]
-    logs += [
-        (f"score: {method}", log("score", method, batch))
-        for method in plan.methods
-        for batch in plan.batches_for(method)
+    """The jobs of each step, from Snakemake's benchmark files."""
+    steps = [["reference"], ["population"], ["compile"]]
+    steps += [["simulate", batch] for batch in plan.batches]
+    steps += [["score", name, batch] for name in plan.methods for batch in plan.batches_for(name)]
+    steps += [[name] for name in ("metrics", "breast_cancer", "pages", "draw", "diagrams")]
+    records = [
+        (": ".join(step[:-1] or step), record["s"], record["max_rss"])
+        for step in steps
+        if (path := plan.layout.benchmark(*step)).is_file()
+        for record in csv.DictReader(path.read_text().splitlines(), delimiter="\t")
     ]
-    logs += [
-        (step, log(step)) for step in ("metrics", "breast_cancer", "draw", "diagrams", "claims")
-    ]
-    records = [(step, *usage) for step, path in logs if (usage := read_usage(path))]
-    table = pd.DataFrame(records, columns=["step", "seconds", "cpu", "megabytes"])
-    return table.groupby("step", sort=False).agg(
-        jobs=("seconds", "size"),
-        seconds=("seconds", "sum"),
-        cpu=("cpu", "sum"),
-        megabytes=("megabytes", "max"),
+    table = pd.DataFrame(records, columns=["step", "seconds", "megabytes"]).set_index("step")
+    return (
+        table.apply(pd.to_numeric, errors="coerce")
+        .groupby("step", sort=False)
+        .agg(jobs=("seconds", "size"), seconds=("seconds", "sum"), megabytes=("megabytes", "max"))
     )

@@ -11,7 +11,7 @@ import pandas as pd
 from ...cohort.cohort import Cohort, Input
 from ...runtime.errors import InputError
 from .contract import MethodError, completed
-from .options import checked_options
+from .options import checked_options, widened
 
 __all__ = ["Method", "MethodError", "method"]
 
@@ -45,10 +45,16 @@ class Method:
         """The default of each option: the function's keyword-only parameters, other than `seed`."""
         parameters = inspect.signature(self.function).parameters.values()
         return {
-            parameter.name: None if parameter.default is parameter.empty else parameter.default
+            parameter.name: None
+            if parameter.default is parameter.empty
+            else widened(parameter.default, parameter.annotation)
             for parameter in parameters
             if parameter.kind is parameter.KEYWORD_ONLY and parameter.name != "seed"
         }
+
+    def lacks(self, cohort: Cohort) -> list[Input]:
+        """Those of `inputs` that the cohort does not have."""
+        return [kind for kind in self.inputs if not _has(cohort, kind)]
 
     def run(self, cohort: Cohort, *, seed: int = 0, **options: Any) -> pd.DataFrame:
         """Score the cohort. Options may be given as text.
@@ -63,7 +69,7 @@ class Method:
             InputError: the cohort lacks one of `inputs`, or the seed or an option is wrong.
             MethodError: the function's table breaks the contract.
         """
-        if absent := [kind for kind in self.inputs if not _has(cohort, kind)]:
+        if absent := self.lacks(cohort):
             raise InputError(f"{self.name} needs {' and '.join(absent)}, which the cohort lacks")
         if seed < 0:
             raise InputError(f"seed must be 0 or more, not {seed}")

@@ -1,4 +1,4 @@
-"""A method's options, checked against its defaults. Needs only the standard library."""
+"""A function's options, checked against its defaults. Needs only the standard library."""
 
 import json
 from collections.abc import Mapping
@@ -21,6 +21,11 @@ def checked_options(
             raise InputError(f"{method} has no option {name!r} (its options: {choices})")
         checked[name] = _like(defaults[name], value, f"option {name} of {method}")
     return checked
+
+
+def widened(default: Any, annotation: object) -> Any:
+    """The default as its annotation means it: `risk: float = 4` also takes 2.5."""
+    return float(default) if type(default) is int and annotation in (float, "float") else default
 
 
 def _like(default: Any, given: Any, place: str) -> Any:

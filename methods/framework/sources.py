@@ -1,17 +1,33 @@
-"""What a method's file depends on and declares, read from its syntax without running it."""
+"""What a marked file depends on and declares, read from its syntax without running it."""
 
 import ast
 import os
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ... import _HOMES
+from .options import widened
 
 PACKAGE = Path(__file__).resolve().parents[2]
 
 _PUBLIC = {PACKAGE / name: PACKAGE.joinpath(*home.split(".")) for name, home in _HOMES.items()}
+
+
+class Declaration(NamedTuple):
+    """The keyword-only parameters of a marked function.
+
+    Attributes:
+        defaults: each one's default; None if it has none, or one that is not a literal.
+        required: those that have no default.
+        paths: those annotated as a `Path`, or a list of them.
+    """
+
+    defaults: dict[str, Any]
+    required: frozenset[str]
+    paths: frozenset[str]
 
 
 def reachable_files(path: Path, top: Path) -> list[Path]:
@@ -26,15 +42,18 @@ def reachable_files(path: Path, top: Path) -> list[Path]:
     return [path, *sorted(found - {path})]
 
 
-def declared_options(path: Path) -> dict[str, Any] | None:
-    """The options of the file's `@method` function, or None if the file does not parse.
-
-    A default that is not a literal is given as None.
-    """
+def declaration(path: Path, kind: str) -> Declaration | None:
+    """That of the file's function marked `@kind(...)`, or None if the file does not parse."""
     for node in _syntax(path).body:
-        if isinstance(node, ast.FunctionDef) and any(map(_marks_method, node.decorator_list)):
-            pairs = zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True)
-            return {name.arg: _literal(value) for name, value in pairs if name.arg != "seed"}
+        if isinstance(node, ast.FunctionDef) and any(_marks(d, kind) for d in node.decorator_list):
+            parameters = node.args.kwonlyargs
+            types = {p.arg: ast.unparse(p.annotation) if p.annotation else "" for p in parameters}
+            defaults = dict(zip(types, node.args.kw_defaults, strict=True))
+            return Declaration(
+                {name: widened(_literal(value), types[name]) for name, value in defaults.items()},
+                frozenset(name for name, value in defaults.items() if value is None),
+                frozenset(name for name, text in types.items() if re.search(r"\bPath\b", text)),
+            )
     return None
 
 
@@ -89,12 +108,12 @@ def _syntax(path: Path) -> ast.Module:
     try:
         return ast.parse(path.read_bytes())
     except (SyntaxError, ValueError):
-        # The fault is reported when the method runs, so that it stops no other method.
+        # The fault is reported when the file runs, so that it stops no other job.
         return ast.Module([], [])
 
 
-def _marks_method(decorator: ast.expr) -> bool:
-    return isinstance(decorator, ast.Call) and ast.unparse(decorator.func).endswith("method")
+def _marks(decorator: ast.expr, kind: str) -> bool:
+    return isinstance(decorator, ast.Call) and ast.unparse(decorator.func).endswith(kind)
 
 
 def _literal(node: ast.expr | None) -> Any:

@@ -1,8 +1,8 @@
 import pytest
 
 from genemech.evaluation.claims import CLAIMS, FURTHER_CLAIMS, NOT_RUN
-from genemech.evaluation.claims_page import claims_page
 from genemech.evaluation.estimates import Verdict
+from genemech.evaluation.pages.claims import claims_page
 from support.metrics import runs, table
 
 
@@ -126,3 +126,13 @@ def test_type_one_error_is_pooled_over_the_tested_genes():
         "0.0600",
         "0.00200",
     ]
+
+
+def test_the_verdict_on_precision_has_its_caveat_and_is_given_for_each_choice():
+    choices = runs("paper_choices", "paper", 0.5, false_calls=1), runs("paper_choices", "cap", 0.5)
+    page = claims_page(table(runs("main", "paper", 0.5), *choices))
+    assert "| Its precision is 1 † |" in page
+    assert "† The verdict for `paper` rests on our own formulas" in page
+    assert "fails in 1 of these 2 settings" in page
+    assert "| paper | does not hold | Precision 0.900" in page
+    assert "| cap | holds |" in page

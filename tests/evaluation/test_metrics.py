@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from genemech.evaluation.metrics import count_p_values, measure, n_precision
-from genemech.evaluation.workflow.score_store import reduce_scores
+from genemech.evaluation.metrics import causal_in_top, count_p_values, matched_calls, measure
+from genemech.evaluation.workflow.scores import reduce_scores
 
 GENES = pd.Index(list("abcdef"))
 CAUSAL = GENES.isin(["a", "b", "c"])
@@ -54,7 +54,33 @@ def test_ties_are_averaged_over_every_order_of_the_genes(genes):
         np.mean([hit for _, hit in sorted(order, key=lambda gene: gene[0])[: causal.sum()]])
         for order in permutations(genes)
     ]
-    assert n_precision(rank, causal) == pytest.approx(np.mean(shares))
+    assert causal_in_top(rank, causal, causal.sum()) == pytest.approx(
+        np.mean(shares) * causal.sum()
+    )
+
+
+@pytest.mark.parametrize(
+    ("ranking", "expected"),
+    [("TTF" + "T" * 7 + "FF", 9), ("TTF" + "T" * 6 + "F", 2), ("FT", 0), ("F" + "T" * 9, 9)],
+)
+def test_the_matched_list_is_the_longest_with_a_tenth_false(ranking, expected):
+    causal = np.array(list(ranking)) == "T"
+    assert matched_calls(np.arange(len(causal)) + 1, causal) == expected
+
+
+def test_the_matched_list_does_not_split_a_tie():
+    assert matched_calls(np.array([1, 2, 2]), np.array([True, True, False])) == 1
+
+
+def test_a_causal_gene_without_data_is_missed():
+    found = measure(scores(called="ab"), CAUSAL, unseen=1)
+    assert found["sensitivity"] == found["n_precision"] == 0.5
+
+
+def test_calls_off_an_incomplete_list_are_named_and_not_false():
+    found = measure(scores(called="acd"), CAUSAL, complete=False)
+    assert (found["true_calls"], found["top_20"], found["called_genes"]) == (2, 3, "a;d;c")
+    assert not {"false_calls", "precision", "matched_calls"} & set(found)
 
 
 def test_a_method_that_tests_nothing_has_no_p_values():

@@ -9,7 +9,7 @@ def met(words, *parts):
     return found.met
 
 
-@pytest.mark.parametrize(("power", "expected"), [(0.49, True), (0.47, False)])
+@pytest.mark.parametrize(("power", "expected"), [(0.66, True), (0.64, False)])
 def test_sensitivity_over_the_grid(power, expected):
     assert met("Sensitivity over the grid", runs("main", "calibrated", power)) == expected
 

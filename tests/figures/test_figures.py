@@ -3,12 +3,14 @@ import pytest
 from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.text import Text
 
-from genemech.evaluation.table import read_metrics
+from genemech.evaluation.table import read_metrics, write_metrics
+from genemech.figures import catalogue
 from genemech.figures.canvas import house_style, save_figure
-from genemech.figures.catalogue import RESULTS, result_figures
+from genemech.figures.catalogue import LEADERBOARDS, RESULTS, result_figures
+from genemech.figures.jobs import draw_results, figures_of
 from genemech.figures.palette import LOOKS, look_of
-from genemech.figures.render import draw_figure, figures_of
-from support.metrics import FROZEN, runs, table
+from genemech.figures.render import draw_figure
+from support.metrics import FROZEN, FROZEN_2, calls, runs, table
 from support.workflow import plan_of, shipped
 
 ENTRIES = {entry.name: entry for entry in RESULTS}
@@ -37,7 +39,7 @@ def test_the_main_figure_shows_the_means():
     metrics = table(runs("main", "cast", 0.2, cases=50), runs("main", "cast", 0.7, false_calls=1))
     sensitivity, _, precision = draw_figure(ENTRIES["main"], metrics).axes
     assert sensitivity.lines[0].get_ydata() == pytest.approx([0.2, 0.7])
-    assert precision.lines[0].get_ydata() == pytest.approx([1, 0.9])
+    assert precision.lines[-1].get_ydata() == pytest.approx([0.95])
 
 
 def test_uniform_p_values_lie_on_the_diagonal():
@@ -56,21 +58,50 @@ def test_one_run_without_calls_is_enough_to_draw(tmp_path):
         for entry in figures_of(metrics):
             figure = draw_figure(entry, metrics)
             figure.draw_without_rendering()
-            assert "Replicates: 1" in words_of(figure)
+            assert entry in LEADERBOARDS or "Replicates: 1" in words_of(figure)
         save_figure(figure, tmp_path / "last")
     assert {path.name for path in tmp_path.iterdir()} == {"last.png", "last.pdf"}
 
 
 def test_the_snakefile_expects_the_figures_that_the_table_gives():
-    expected = result_figures(plan_of(**shipped("quick")).scenarios())
-    assert expected == figures_of(read_metrics(FROZEN)) == list(RESULTS)
+    outline = plan_of(**shipped("quick")).outline()
+    expected = result_figures(study for study in outline if study[1] is not None)
+    assert expected == figures_of(read_metrics(FROZEN)) == [*LEADERBOARDS, *RESULTS]
 
 
 def test_a_further_study_gets_a_figure():
-    entries = result_figures(plan_of(**shipped("extended")).scenarios())
-    further = {entry.name for entry in entries} - set(ENTRIES)
-    studies = ("stress", "linkage", "gaussian_harmfulness", "variant_density")
-    assert further == {f"study_{name}" for name in studies}
+    entries = result_figures(plan_of(**shipped("extended")).outline())
+    further = {entry.name for entry in entries if entry.rows} - set(ENTRIES)
+    studies = ("stress", "linkage", "gaussian_harmfulness", "variant_density", "paper_choices")
+    assert further >= {f"study_{name}" for name in studies}
+
+
+def test_the_leaderboard_tells_not_applicable_from_zero():
+    lacking = calls("s", "de", np.nan, lacks="expression")
+    figure = draw_figure(LEADERBOARDS[0], table(calls("s", "a", 7, 0), calls("s", "b"), lacking))
+    texts = {text.get_text(): text.get_weight() for text in figure.findobj(Text)}
+    assert (texts["7.0 / 0"], texts["0 / 0"], texts["n/a"]) == ("bold", "normal", "normal")
+
+
+def test_only_a_figure_that_is_out_of_date_is_drawn(tmp_path, monkeypatch, capsys):
+    metrics = tmp_path / "metrics.tsv"
+    write_metrics(read_metrics(FROZEN_2).query("study == 'listed'"), metrics)
+
+    def drawn():
+        draw_results(metrics=str(metrics), folder=str(tmp_path), workers="1")
+        return capsys.readouterr().out.split()[1::2]
+
+    assert drawn() == ["leaderboard", "leaderboard_matched", "study_listed"]
+    (tmp_path / "leaderboard.pdf").unlink()
+    assert drawn() == ["leaderboard"]
+    code = catalogue.code
+    edited = "figures.benchmark.scenario_study"
+    monkeypatch.setattr(
+        catalogue, "code", lambda *modules: code(*modules) + "!" * (edited in modules)
+    )
+    assert drawn() == ["study_listed"]
+    metrics.write_text(metrics.read_text().replace("CAST", "Cast"))
+    assert len(drawn()) == 3
 
 
 def test_pink_is_kept_for_the_models():

@@ -1,11 +1,13 @@
-import inspect
 import json
-from importlib import import_module
+import re
+from pkgutil import resolve_name
 from types import SimpleNamespace
 
 import pytest
 
+from genemech import InputError
 from genemech.evaluation.workflow.jobs import Jobs
+from genemech.methods.framework.registry import method_sources
 from genemech.methods.framework.sources import PACKAGE, reachable_files
 from support.workflow import plan_of, shipped
 
@@ -14,8 +16,9 @@ P10, P20, P0 = (f"P{size}_L0.5_n50-100-200-400_r1-10" for size in (10, 20, 0))
 
 def seeds(plan):
     jobs = Jobs(plan)
-    calls = [json.loads(jobs.simulate(SimpleNamespace(batch=batch))) for batch in plan.batches]
-    return {name: seed for _, arguments in calls for name, _, seed in arguments["members"]}
+    paper = [name for name, batch in plan.batches.items() if batch.recipe.scenario == "paper"]
+    calls = [json.loads(jobs.design(SimpleNamespace(batch=batch))) for batch in paper]
+    return {name: seed for arguments in calls for name, _, seed in arguments["members"]}
 
 
 def options(plan, method, batch):
@@ -23,11 +26,11 @@ def options(plan, method, batch):
 
 
 def test_the_default_main_study_is_the_papers_grid():
-    batches = {row.batch for row in plan_of().rows if row.study == "main"}
-    cohorts = [member for batch in batches for member in batch.members()]
+    batches = {row.batch.name: row.batch for row in plan_of().rows if row.study == "main"}
     assert sorted(
-        (one.design.causal_genes, one.design.expression_share, one.design.cases, one.replicate)
-        for one in cohorts
+        (*batch.recipe.options.values(), one.cases, one.replicate)
+        for batch in batches.values()
+        for one in batch.members()
     ) == sorted(
         (size, share, cases, replicate)
         for size, share in [(10, 0.5), (20, 0.5), (50, 0.5), (20, 0.8)]
@@ -45,7 +48,7 @@ def test_only_the_published_model_is_told_the_number_of_causal_genes():
 
 def test_studies_share_their_cohorts_and_runs():
     plan = plan_of()
-    assert len(plan.batches) == 6
+    assert sum(name.startswith("P") for name in plan.batches) == 6
     assert sorted(run["expected_genes"] for run in options(plan, "paper", P20)) == [
         5,
         10,
@@ -69,6 +72,11 @@ def test_each_cohort_has_its_own_seed_which_the_rest_of_the_config_leaves_alone(
     assert not set(seeds(plan_of(seed=1)).values()) & set(default.values())
 
 
+def test_cohorts_have_the_seeds_of_the_first_release():
+    found = seeds(plan_of())
+    assert found["P10_L0.5_lengths-real_n50_r1"] == 8317332430523455176
+
+
 def test_a_design_is_the_same_however_it_is_written():
     spelled_out = {"causal_genes": 10, "lengths": "equal", "variant_density": 1}
     assert seeds(plan_of(studies={"ablation": {"designs": [spelled_out]}})) == seeds(plan_of())
@@ -80,24 +88,102 @@ def test_the_extended_config_reuses_the_default_cohorts():
 
 def test_a_methods_job_is_given_neither_the_truth_nor_the_cohorts_seeds():
     plan = plan_of()
-    call = Jobs(plan).score(SimpleNamespace(method="calibrated", batch=P10))
+    call = Jobs(plan).runs(SimpleNamespace(method="calibrated", batch=P10))
     assert "truth" not in call
-    assert not set(json.loads(call)[1]["seeds"].values()) & set(seeds(plan).values())
+    assert not set(json.loads(call)["seeds"].values()) & set(seeds(plan).values())
 
 
-@pytest.mark.parametrize("rule", ["download", "reference", "breast_cancer", "draw_breast_cancer"])
-def test_jobs_on_real_data_call_their_functions_as_declared(rule):
-    jobs = Jobs(plan_of(reference="download", breast_cancer="download"))
-    target, arguments = json.loads(getattr(jobs, rule)(SimpleNamespace(dataset="reference")))
-    module, name = target.split(":")
-    function = getattr(import_module(f"genemech.{module}"), name)
-    assert inspect.signature(function).bind(**arguments).arguments == arguments
+def test_every_rule_calls_a_function_that_exists():
+    rules = "".join(path.read_text() for path in (PACKAGE / "evaluation/workflow/rules").iterdir())
+    functions = re.findall(r'python\(\s*"(\S+)"', rules)
+    assert len(functions) == rules.count("shell:")
+    assert all(callable(resolve_name(f"genemech.{name}")) for name in functions)
 
 
-def test_an_edit_to_a_method_touches_no_other_job():
-    plan = plan_of()
-    own = {method.sources[0] for method in plan.methods.values()}
-    for job in ("preparing", "simulating", "scoring"):
-        assert not own & set(
-            reachable_files(PACKAGE / "evaluation" / "workflow" / f"{job}.py", PACKAGE)
-        )
+def test_an_edit_to_a_method_scenario_or_model_touches_no_other_job():
+    plan = plan_of(**shipped("extended"))
+    methods = {key: method_sources(one.entry.base) for key, one in plan.methods.items()}
+    scenarios = [plan.scenarios.sources(name) for name in plan.scenarios]
+    own = {files[0] for files in [*methods.values(), *scenarios]}
+    jobs = [
+        reachable_files(PACKAGE / "evaluation" / "workflow" / f"{job}.py", PACKAGE)
+        for job in ("reference", "cohorts", "scores")
+    ]
+    assert not own & {file for files in jobs for file in files}
+    rivals = [files for key, files in methods.items() if not plan.methods[key].is_model]
+    models = {PACKAGE / "inference" / name for name in ("calibrated", "paper", "engine")}
+    for files in [*jobs, *scenarios, *rivals]:
+        assert [file for file in files if models & set(file.parents)] == []
+
+
+READER = """
+from pathlib import Path
+from genemech import scenario
+
+@scenario(label="Reader", citation="none")
+def reader(*, seed, table: Path, network: Path | None = None, risk: float = 4): ...
+"""
+
+
+@pytest.fixture
+def with_reader(tmp_path):
+    (tmp_path / "reader.py").write_text(READER)
+    (tmp_path / "here.tsv").touch()
+
+    def plan(*designs, **keys):
+        study = {"scenario": "reader", "designs": list(designs), "replicates": 2} | keys
+        return plan_of(data=str(tmp_path), extra_scenarios=[str(tmp_path)], studies={"mine": study})
+
+    return plan
+
+
+def own_batches(plan):
+    return [batch for batch in plan.batches.values() if batch.recipe.scenario == "reader"]
+
+
+def test_a_study_whose_files_are_absent_is_skipped_by_name(with_reader, tmp_path):
+    plan = with_reader({"table": "here.tsv"}, {"table": "a.tsv", "network": "b.tsv"})
+    assert own_batches(plan) == []
+    assert plan.notices() == [
+        f"study mine is skipped for want of {tmp_path / 'b.tsv'}, {tmp_path / 'a.tsv'}"
+    ]
+
+
+def test_a_scenario_gets_its_files_and_only_what_it_takes(with_reader, tmp_path):
+    plan = with_reader({"table": "here.tsv", "risk": 2.5})
+    (batch,) = own_batches(plan)
+    jobs, job = Jobs(plan), SimpleNamespace(batch=batch.name)
+    design = json.loads(jobs.design(job))
+    assert design["options"] == {"risk": 2.5}
+    assert design["files"] == {"table": str(tmp_path / "here.tsv")}
+    assert [cases for _, cases, _ in design["members"]] == [None, None]
+    assert jobs.data_files(job) == [tmp_path / "here.tsv"]
+    assert jobs.shared_input(job, "population") == []
+    assert options(plan, "paper", batch.name) == [{}]
+
+
+def test_labels_networks_defaults_and_quality_control_leave_the_draws_alone(with_reader):
+    (plain,) = own_batches(with_reader({"table": "here.tsv"}))
+    design = {"table": "here.tsv", "network": "here.tsv", "risk": 4, "label": "Mine"}
+    (other,) = own_batches(with_reader(design, quality_control=False))
+    assert list(plain.members()) == list(other.members())
+    assert (plain.quality_control, other.quality_control) == (True, False)
+    assert not plan_of().batches[P10].quality_control
+
+
+@pytest.mark.parametrize(
+    ("design", "keys", "message"),
+    [
+        ({}, {}, "designs.0: reader needs the option table"),
+        ({"table": 3}, {}, "designs.0.table: should be a path"),
+        ({"table": "x", "rsk": 2}, {}, "designs.0: reader has no option 'rsk'"),
+        ({"table": "x", "seed": 2}, {}, "designs.0: reader has no option 'seed'"),
+        ({"table": "x", "risk": "high"}, {}, "designs.0: option risk of reader must be a number"),
+        ({"table": "x"}, {"cases": [50]}, "reader takes no cases"),
+        ({"table": "x"}, {"scenario": "raeder"}, "scenario: no scenario 'raeder'"),
+        ({"table": "x"}, {"methods": ["csat"]}, "methods: there is no method 'csat'"),
+    ],
+)
+def test_a_fault_in_a_study_is_named(with_reader, design, keys, message):
+    with pytest.raises(InputError, match=f"^config: studies.mine.*{message}"):
+        with_reader(design, **keys)

@@ -12,7 +12,8 @@ import yaml
 from genemech.evaluation.table import read_metrics
 from genemech.figures.catalogue import DIAGRAMS, RESULTS
 from support.metrics import FROZEN
-from support.workflow import jobs_in, snakemake, start_snakemake
+from support.scenarios import follow_the_guide
+from support.workflow import jobs_in, shipped, snakemake, start_snakemake
 
 METHOD = """
 import time
@@ -37,7 +38,7 @@ CONFIG = {
     "cases": [20, 30],
     "replicates": 2,
     "methods": ["random", "toy.py"],
-    "studies": dict.fromkeys(["ablation", "lengths", "expected_genes", "no_disease"])
+    "studies": dict.fromkeys(shipped("default")["studies"])
     | {"main": {"designs": [{"causal_genes": 10}]}},
 }
 TO_METRICS = ("results/metrics.tsv", "--configfile", "tiny.yaml")
@@ -107,7 +108,29 @@ def test_a_method_is_added_fails_is_mended_and_edited_at_no_cost_to_the_others(f
     assert not (folder / "results/metrics.partial.tsv").exists()
 
 
+def test_the_guides_scenario_is_added_and_edited_at_no_cost_to_the_others(finished, tmp_path):
+    folder = shutil.copytree(finished, tmp_path / "copy")
+    (folder / "founder.yaml").write_text(yaml.safe_dump(follow_the_guide(folder)))
+    arguments = ("--configfile", "tiny.yaml", "founder.yaml")
+    one_design = ("--config", "studies={founder: {designs: [{risk: 6, label: Strong}]}}")
+    printed = snakemake(folder, *arguments, *one_design)
+    assert " on P10" not in printed
+    rows = measured(folder).query("study == 'founder'").set_index("method")
+    assert rows.loc["toy", "lacks"].tolist() == ["expression"] * 2
+    assert rows.loc["random", "causal_genes"].tolist() == [3, 3]
+    report = (folder / "results/report.html").read_text()
+    assert 'id="figure-study_founder"' in report
+    assert "<td>n/a: needs expression</td>" in report
+
+    with (folder / "my_scenarios/founder.py").open("a") as file:
+        file.write("# edited\n")
+    planned = snakemake(folder, "--dry-run", *arguments, *one_design)
+    assert "Simulating founder_" in planned
+    assert "P10" not in planned
+
+
 def test_figures_need_only_the_table(tmp_path):
+    (tmp_path / "default").mkdir()
     results = tmp_path / "results"
     results.mkdir()
     shutil.copy(FROZEN, results / "metrics.tsv")

@@ -99,7 +99,7 @@ def test_options_take_the_type_of_their_defaults():
 def test_planning_imports_no_numerical_library():
     code = (
         "import sys; from genemech.methods.framework import registry as r;"
-        "[(r.method_sources(name), r.method_options(name)) for name in r.find_methods()];"
+        "[(r.method_sources(name), r.check_options(name, {})) for name in r.find_methods()];"
         "print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -2,18 +2,19 @@
 
 import pandas as pd
 
-from ..inference.settings import MODELS
-from .claims import CLAIMS, FURTHER_CLAIMS, Claim, Finding
-from .estimates import level, share
+from ...inference.settings import MODELS
+from ..claims import CLAIMS, FURTHER_CLAIMS, Claim, Finding, precision_of_one
+from ..estimates import Verdict, level, share
+from ..summaries import METRIC_NAMES, type_one_error, usual
+from ..table import CELL, describe_reference, labels
 from .markdown import markdown_table
-from .summaries import METRIC_NAMES, type_one_error, usual
-from .table import CELL, describe_reference
 
 READING = """\
 Brackets hold 95% intervals: Student's over replicates for means and differences, and Wilson's for
 pooled shares such as precision. A claim holds if its intervals lie wholly on its side of its
 thresholds, does not hold if one lies wholly on the other side, and is otherwise inconclusive.
-The paper gives no thresholds for words such as "small"; each rule states the one used here."""
+The paper gives no thresholds for words such as "small"; each rule states the one used here.
+The paper does not say which p-values it gave to dmGWAS: SKAT's are our choice."""
 
 
 def claims_page(metrics: pd.DataFrame) -> str:
@@ -28,6 +29,7 @@ def claims_page(metrics: pd.DataFrame) -> str:
         _verdicts("the paper's claim", CLAIMS, findings),
         _verdicts("not in the paper", FURTHER_CLAIMS, findings),
         READING,
+        *_paper_choices(usual(metrics, study="paper_choices")),
         *_grid_means(usual(metrics, study="main")),
         *_no_disease(usual(metrics, study="no_disease")),
         "## Evidence",
@@ -37,8 +39,12 @@ def claims_page(metrics: pd.DataFrame) -> str:
 
 
 def _verdicts(title: str, claims: tuple[Claim, ...], findings: dict[Claim, list[Finding]]) -> str:
-    rows = ([claim.statement, *(found.verdict for found in findings[claim])] for claim in claims)
-    return markdown_table([title, *(f"`{model}`" for model in MODELS)], rows)
+    rows = (
+        [claim.statement + " †" * bool(claim.caveat), *(one.verdict for one in findings[claim])]
+        for claim in claims
+    )
+    table = markdown_table([title, *(f"`{model}`" for model in MODELS)], rows)
+    return "\n\n".join([table, *(f"† {claim.caveat}" for claim in claims if claim.caveat)])
 
 
 def _evidence(claim: Claim, findings: list[Finding]) -> str:
@@ -46,7 +52,26 @@ def _evidence(claim: Claim, findings: list[Finding]) -> str:
         f"- `{model}`: **{found.verdict}**. {found.evidence}"
         for model, found in zip(MODELS, findings, strict=True)
     )
-    return f"### {claim.statement}\n\nRule: {claim.rule}\n\n" + "\n".join(lines)
+    rule = f"{claim.rule} {claim.caveat}".strip()
+    return f"### {claim.statement}\n\nRule: {rule}\n\n" + "\n".join(lines)
+
+
+def _paper_choices(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    findings = {method: precision_of_one(rows, method) for method in labels(rows)}
+    table = (
+        [label, *findings[method], f"{level(usual(rows, method=method), 'sensitivity')}"]
+        for method, label in labels(rows).items()
+    )
+    failing = sum(found.verdict is Verdict.FAILS for found in findings.values())
+    return [
+        "## Precision under other choices",
+        "The study `paper_choices` varies the constants that we had to choose, one at a time. "
+        f"The claim that precision is 1 fails in {failing} of these {len(findings)} settings. "
+        "The form of the two factors, and the reading of the misprints, are not varied.",
+        markdown_table(["setting", "its precision is 1", "evidence", "sensitivity"], table),
+    ]
 
 
 def _grid_means(rows: pd.DataFrame) -> list[str]:

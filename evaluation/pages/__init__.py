@@ -1,0 +1,1 @@
+"""The Markdown pages that are made from the metrics."""

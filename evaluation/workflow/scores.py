@@ -1,0 +1,94 @@
+"""The job that runs one method on a batch of cohorts. It is given no path to the truth."""
+
+import json
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...cohort.cohort import Cohort
+from ...methods.framework.interface import Method
+from ...methods.framework.registry import find_methods
+from ...runtime.arrays import Bools, Floats, Ints
+from .store import load, save
+
+PROBABILITIES = ("p_value", "posterior", "fdr")
+NAMED_CALLS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """One run of a method, with arrays in the order of the cohort's genes.
+
+    Attributes:
+        rank: 1 for the most suspect gene. Tied genes share a rank, and unscored ones come last.
+        called: whether the method calls each gene.
+        called_genes: the names of the first `NAMED_CALLS` calls, most suspect first.
+        probabilities: those of `PROBABILITIES` that the method gives; NaN for an untested gene.
+        seconds: the wall time of the run.
+        converged: None for a method that does not iterate.
+    """
+
+    rank: Ints
+    called: Bools
+    called_genes: list[str]
+    probabilities: dict[str, Floats]
+    seconds: float
+    converged: bool | None
+
+
+def score_cohorts(
+    *, method: str, paths: list[str], runs: list[str], seeds: dict[str, int], cohorts: str, out: str
+) -> None:
+    """Make each of `runs` on each cohort, with that cohort's entry in `seeds`.
+
+    The file holds the method's label, and then each cohort's name, run and outcome: its `Scores`,
+    or the names of the inputs that the method needs and the cohort lacks.
+    """
+    found = find_methods(paths)[method]
+    save(chain([found.label], _outcomes(found, runs, seeds, Path(cohorts))), Path(out))
+
+
+def reduce_scores(table: pd.DataFrame, genes: pd.Index, seconds: float) -> Scores:
+    """The part of a method's table that metrics depend on."""
+    converged = table.attrs.get("converged")
+    if not genes.equals(pd.Index(table["gene"])):
+        table = table.set_index("gene").reindex(genes)
+    rank = np.unique(-table["score"].to_numpy(float), return_inverse=True)[1] + 1
+    called = table["called"].eq(True).to_numpy(bool)
+    first = np.flatnonzero(called)[np.argsort(rank[called], kind="stable")[:NAMED_CALLS]]
+    return Scores(
+        rank.astype(np.int32),
+        called,
+        genes[first].tolist(),
+        {name: table[name].to_numpy(np.float32) for name in PROBABILITIES if name in table},
+        seconds,
+        None if converged is None else bool(converged),
+    )
+
+
+def _outcomes(
+    method: Method, runs: list[str], seeds: dict[str, int], cohorts: Path
+) -> Iterator[tuple[str, str, Scores | list[str]]]:
+    for name, cohort in load(cohorts):
+        for run in runs:
+            print(f"{method.name} on {name}: {run}", flush=True)
+            yield name, run, _outcome(method, cohort, run, seeds[name])
+
+
+def _outcome(method: Method, cohort: Cohort, run: str, seed: int) -> Scores | list[str]:
+    """A cohort's runs share its arrays, so a method can reuse what it derived from them."""
+    without, options = json.loads(run)
+    data = ("variants", "expression")
+    if all(kind in without or getattr(cohort, kind) is None for kind in data):
+        return list(data)
+    seen = cohort.without(*without) if without else cohort
+    if lacking := method.lacks(seen):
+        return list(lacking)
+    start = time.perf_counter()
+    table = method.run(seen, seed=seed, **options)
+    return reduce_scores(table, cohort.genes, time.perf_counter() - start)

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from genemech.evaluation.leaderboard import lines_of, overview
+from genemech.evaluation.pages.leaderboard import leaderboard_page
+from genemech.evaluation.scenario_targets import check_scenario_targets
+from support.metrics import calls, runs, table
+
+STEADY, NOISY = np.array([0, 1] * 5), np.array([3, -3] * 5)
+
+
+def leaders(*parts):
+    (line,) = lines_of(table(*parts))
+    return [one.method for one in line.leaders]
+
+
+def test_many_false_calls_lose_to_fewer_true_ones():
+    assert leaders(calls("s", "bold", 15, 5), calls("s", "careful", 9, 1)) == ["careful"]
+
+
+def test_a_lead_within_noise_is_shared():
+    parts = calls("s", "a", 8 + STEADY), calls("s", "b", 8 + NOISY), calls("s", "c", 7 + STEADY)
+    assert leaders(*parts) == ["a", "b"]
+
+
+def test_nobody_leads_without_a_true_call():
+    assert leaders(calls("s", "a", 0), calls("s", "b", 1, 9)) == []
+
+
+def test_ranks_decide_on_an_incomplete_list_and_no_call_is_false():
+    partial = {"complete": False, "false_calls": np.nan}
+    parts = (
+        calls("s", "a", 9, 70, power=0.3, **partial),
+        calls("s", "b", 4, 1, power=0.5, **partial),
+    )
+    assert leaders(*parts) == ["b"]
+    page = leaderboard_page(table(*parts))
+    assert "| 4.0 / 1.0 other |" in page
+    assert "| a | 9.0 (9.0 to 9.0) | 70.0 (70.0 to 70.0) |" in page
+
+
+def test_a_method_that_lacks_an_input_is_not_a_zero():
+    page = leaderboard_page(table(calls("s", "a", 3), calls("s", "de", np.nan, lacks="expression")))
+    assert "| de | n/a: needs expression | n/a | n/a | n/a | n/a |" in page
+
+
+def test_calls_without_disease_are_named():
+    parts = (calls("s", name, 0, false, causal_genes=0) for name, false in [("a", 0), ("b", 2)])
+    assert "| `s` | design | 10 | b 2.0 |" in leaderboard_page(table(*parts))
+
+
+def test_the_overview_has_each_design_once_and_no_side_questions():
+    parts = [runs(study, "cast", 0.5) for study in ("main", "again")]
+    lines, labels = overview(table(*parts, runs("again", "odd", 0.5), calls("real", "masks", 3)))
+    assert [(line.study, line.title) for line in lines] == [
+        ("real", "design"),
+        ("main", "P = 20, λ = 0.5"),
+    ]
+    assert list(labels) == ["cast", "masks"]
+
+
+def met(words, study, own, rival=None):
+    parts = [calls(study, "calibrated", **own), *([calls(study, **rival)] if rival else [])]
+    (found,) = [one for one in check_scenario_targets(table(*parts)) if words in one.quantity]
+    return found.met
+
+
+FOUR = "SETD1A;XPO7;CUL1;GRIN2A"
+PARTIAL = {"complete": False, "true": 4, "called_genes": FOUR}
+ONE_CALL = np.arange(10) < 1
+
+
+@pytest.mark.parametrize(
+    ("words", "study", "meets", "misses", "rival"),
+    [
+        (": calls", "split", {"false": ONE_CALL * 1}, {"false": ONE_CALL * 2}, None),
+        (": precision", "panel", {"true": 9, "false": 1}, {"true": 8, "false": 1}, None),
+        ("converge", "panel", {"converged": True}, {"converged": ~ONE_CALL}, None),
+        ("true calls", "exomes_real", {"true": 13}, {"true": 12}, {"method": "masks", "true": 10}),
+        ("N-Precision", "exomes", {"power": 0.6}, {"power": 0.4}, {"method": "tada"}),
+        ("genes called", "schema", PARTIAL, PARTIAL | {"called_genes": FOUR + "1"}, None),
+        (
+            "top 20",
+            "schema",
+            PARTIAL | {"top_20": 16},
+            PARTIAL | {"top_20": 15},
+            {"method": "masks", "top_20": 17},
+        ),
+        (
+            "true calls",
+            "knockdown",
+            {"true": 5},
+            {"true": 4},
+            {"method": "outlier_burden", "true": 5},
+        ),
+        ("sensitivity", "recessive", {"power": 0.71}, {"power": 0.69}, None),
+        (
+            "one FDR",
+            "combined",
+            {"matched_calls": 6},
+            {"matched_calls": 4},
+            {"method": "propagation", "matched_calls": 5},
+        ),
+    ],
+)
+def test_each_target_can_be_met_and_missed(words, study, meets, misses, rival):
+    null = {"causal_genes": 0} if study == "split" else {}
+    assert met(words, study, meets | null, rival)
+    assert met(words, study, misses | null, rival) is not None
+    assert not met(words, study, misses | null, rival)
+
+
+def test_a_target_is_not_judged_without_its_rival():
+    assert met("true calls", "exomes", {"true": 5}) is None
