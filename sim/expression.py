@@ -58,5 +58,6 @@ def _resample(standard: Floats, people: int, rng: np.random.Generator) -> Floats
     shape = (len(standard), people)
     donors = rng.integers(standard.shape[1], size=shape, dtype=np.int32)
     noise = NOISE * rng.standard_normal(shape, dtype=np.float32)
-    drawn = np.take_along_axis(standard, donors, axis=1) + noise
+    donors += np.arange(0, standard.size, standard.shape[1], dtype=np.int32)[:, None]
+    drawn = standard.take(donors) + noise
     return np.asarray(drawn / np.float32(np.hypot(1, NOISE)))

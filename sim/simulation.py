@@ -74,7 +74,7 @@ def simulate_cohort(
     causal = choose_causal_genes(
         reference.index, design.causal_genes, rng, adjacency=module, candidates=candidates
     )
-    drives = sites.deleterious & np.isin(sites.genes, causal)
+    drives = sites.deleterious & np.isin(np.arange(genes), causal)[sites.genes]
     alleles = scatter(sites.counts[drives], population.people, rng)
     perturbations = _perturb(len(causal), population.people, rate, rng)
     chosen = recruit(alleles.sum(axis=0) + perturbations.sum(axis=0), design, rng)
