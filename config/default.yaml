@@ -1,5 +1,5 @@
-# The paper's studies, at the paper's scale. Another file given with --configfile is laid over
-# this one: mappings merge, lists replace, and a study set to null is left out.
+# The paper's studies at the paper's scale, and one small study of whole exomes. A file given with
+# --configfile is laid over this one: mappings merge, lists replace, and a null study is left out.
 
 results: results
 seed: 2015
@@ -20,7 +20,18 @@ data: null
 cases: [50, 100, 200, 400]
 replicates: 10
 
-methods: [calibrated, paper, cast, calpha, skat, rwas, de, dmgwas, joint_fisher]
+methods:
+  - calibrated
+  - paper
+  - cast
+  - calpha
+  - skat
+  - rwas
+  - de
+  - dmgwas
+  - joint_fisher
+  - {method: masks, studies: [exomes]}
+  - {method: tada, studies: [exomes]}
 extra_methods: []
 extra_scenarios: []
 
@@ -42,3 +53,11 @@ studies:
     expected_genes: [5, 10, 20, 50, 100]
   no_disease:
     designs: [{causal_genes: 0}]
+  exomes:
+    scenario: exomes
+    designs:
+      - label: 300 / 1,000 exomes, R = 30 and 10
+        cases: 300
+        controls: 1000
+        truncating_risk: 30
+        missense_risk: 10

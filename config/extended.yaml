@@ -16,6 +16,8 @@ methods:
   - acatv
   - limma
   - random
+  - {method: masks, studies: [exomes]}
+  - {method: tada, studies: [exomes]}
   # The remedies for tests that mislead with few carriers are slow, and about type I error alone.
   - name: skat_small_sample
     method: skat

@@ -1,8 +1,24 @@
-# Every rule and every figure of the default run, on cohorts too few and too small to judge by.
+# Every rule, figure and scenario, on generated cohorts too few and too small to judge by.
 
 stand_in_genes: 500
 cases: [50, 200]
 replicates: 2
+
+# A job costs more to start than to run here, so each baseline keeps to a few studies.
+methods:
+  - calibrated
+  - paper
+  - cast
+  - {method: calpha, studies: [no_disease]}
+  - {method: skat, studies: [no_disease]}
+  - {method: rwas, studies: [no_disease]}
+  - {method: de, studies: [main, no_disease]}
+  - {method: dmgwas, studies: [lengths, no_disease]}
+  - {method: joint_fisher, studies: [main, no_disease]}
+  - {method: masks, studies: [exomes, planted, counts]}
+  - {method: tada, studies: [exomes, counts]}
+  - {method: outlier_burden, studies: [planted, counts]}
+  - {method: propagation, studies: [planted]}
 
 studies:
   main:
@@ -10,3 +26,16 @@ studies:
       - {causal_genes: 10, expression_share: 0.5}
       - {causal_genes: 20, expression_share: 0.5}
       - {causal_genes: 20, expression_share: 0.8}
+  exomes:
+    methods: [calibrated, paper, masks, tada]
+    designs:
+      - {label: 100 / 200 exomes, cases: 100, controls: 200, truncating_risk: 30, missense_risk: 10}
+  planted:
+    scenario: planted
+    methods: [calibrated, masks, outlier_burden, propagation]
+    designs:
+      - {label: Planted in generated people, causal_genes: 10, module: true, odds_ratio: 10, knock_down: 0.6}
+  counts:
+    scenario: published_counts
+    methods: [calibrated, masks, tada, outlier_burden]
+    designs: [{label: Generated counts}]

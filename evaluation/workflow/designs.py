@@ -58,6 +58,8 @@ def checked_designs(name: str, settings: Settings, scenarios: Scenarios) -> list
 def _recipe(scenario: str, declared: Declaration, design: DesignSettings, place: str) -> Recipe:
     defaults = {key: value for key, value in declared.defaults.items() if key not in SUPPLIED}
     given = dict(design.model_extra or {})
+    if declared.open:
+        defaults = dict.fromkeys(given.keys() - set(SUPPLIED)) | defaults
     if scenario == PAPER:
         model = validated(_paper_options(tuple(defaults.items())), given, place)
         options = model.model_dump(exclude_defaults=True)
@@ -86,11 +88,10 @@ def _recipe(scenario: str, declared: Declaration, design: DesignSettings, place:
 
 
 @cache
-def _paper_options(own: tuple[tuple[str, Any], ...]) -> type[Section]:
-    """The scenario's own options, and the fields of `Design` that it passes on."""
-    keys: dict[str, Any] = {field.name: (field.type, field.default) for field in fields(Design)}
-    del keys["cases"], keys["controls"]
-    keys |= {name: (Any, default) for name, default in own}
+def _paper_options(defaults: tuple[tuple[str, Any], ...]) -> type[Section]:
+    """The scenario's options, with the types that `Design` gives them."""
+    types = {field.name: field.type for field in fields(Design)}
+    keys: dict[str, Any] = {name: (types.get(name, Any), default) for name, default in defaults}
     keys["causal_genes"] = Whole, ...
     keys["controls_per_case"] = Annotated[float, Field(gt=0, le=100)], 1.0
     return create_model("PaperDesign", __base__=Section, **keys)

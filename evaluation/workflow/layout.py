@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from ...runtime.errors import InputError
-from .batches import derive_seed
+from .batches import Recipe, derive_seed
 from .settings import STAND_IN, Settings
 
 DOWNLOAD = "download"
@@ -33,16 +33,19 @@ class Layout:
         """The layout that a config asks for."""
         results = Path(settings.results).expanduser()
         downloads = Path(settings.downloads or results / "downloads").expanduser()
-        tumours = _data_folder("breast_cancer", settings.breast_cancer, downloads)
+        data = Path(settings.data or "").expanduser()
+        tumours = _data_folder("breast_cancer", settings.breast_cancer, downloads, data)
         if settings.reference == STAND_IN:
             reference, world = None, f"{STAND_IN}-{settings.stand_in_genes}"
         else:
-            reference = _data_folder("reference", settings.reference, downloads)
+            # Among the data of a benchmark, an absent reference only skips the studies it serves.
+            reference = _data_folder(
+                "reference", settings.reference, downloads, data, needed=not settings.data
+            )
             world = f"real-{derive_seed(str(reference), bits=24):06x}"
         wanted = [key for key in DATASETS if getattr(settings, key) == DOWNLOAD]
         downloaded = frozenset(downloads / key for key in wanted)
         world += f"_seed-{settings.seed}"
-        data = Path(settings.data or "").expanduser()
         return cls(results, downloads, reference, tumours, data, downloaded, world)
 
     def receipt(self, dataset: str) -> Path:
@@ -58,6 +61,13 @@ class Layout:
         if folder.is_file():
             return [folder]
         return sorted(path for path in folder.glob("[!.]*") if path.is_file())
+
+    def absent(self, recipe: Recipe) -> list[Path]:
+        """The files and folders that a recipe needs, and that are not there."""
+        paths = [self.data_path(path) for path in recipe.paths]
+        if "reference" in recipe.takes and self.reference_data not in self.downloaded:
+            paths += filter(None, [self.reference_data])
+        return [path for path in paths if not path.exists()]
 
     def data_path(self, given: str) -> Path:
         """Where a file or folder that a design names should be."""
@@ -155,13 +165,16 @@ class Layout:
         return self.log(rule, *wildcards).with_suffix(".tsv")
 
 
-def _data_folder(key: str, given: str | None, downloads: Path) -> Path | None:
+def _data_folder(
+    key: str, given: str | None, downloads: Path, data: Path, *, needed: bool = True
+) -> Path | None:
     if given is None:
         return None
     if given == DOWNLOAD:
         return downloads / key
-    folder = Path(given).expanduser().resolve()
-    if not folder.is_dir():
+    places = (data / Path(given).expanduser()).resolve(), Path(given).expanduser().resolve()
+    folder = next(filter(Path.is_dir, places), places[0])
+    if needed and not folder.is_dir():
         words = f"{STAND_IN} or {DOWNLOAD}" if key == "reference" else DOWNLOAD
         raise InputError(f"config: {key}: {folder} is not a folder; give one, or {words}")
     return folder

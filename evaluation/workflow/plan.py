@@ -79,9 +79,8 @@ class Plan:
         for name, study in settings.active_studies.items():
             designs = checked_designs(name, settings, self.scenarios)
             rows = list(self._study_rows(name, study, designs))
-            paths = (self.layout.data_path(path) for one in designs for path in one.recipe.paths)
-            if absent := [path for path in dict.fromkeys(paths) if not path.exists()]:
-                self.skipped[name] = absent
+            if absent := [path for one in designs for path in self.layout.absent(one.recipe)]:
+                self.skipped[name] = list(dict.fromkeys(absent))
             else:
                 self.rows += rows
         if not self.rows:

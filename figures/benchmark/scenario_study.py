@@ -45,7 +45,7 @@ def _bars(axes: Axes, standings: list[Standing], metric: str) -> None:
     axes.barh(places, values, 0.75, color=[look_of(one.method).colour for one in standings])
     axes.hlines(places, values - errors[0], values + errors[1], INK, lw=0.8)
     zeros = places[values == 0]
-    axes.plot(0 * zeros, zeros, "|", color=GREY, mew=2.5, clip_on=False)
+    axes.plot(0 * zeros, zeros, "|", color=GREY, mew=2.5, clip_on=False, in_layout=False)
     reach = np.nanmax(values + np.nan_to_num(errors[1]), initial=1)
     axes.set(yticks=[], ylim=(max(len(places), 1) - 0.4, -0.6), xlim=(0, reach * 1.02))
     axes.xaxis.set_major_locator(MaxNLocator(4))

@@ -81,7 +81,8 @@ class Registry(Mapping[str, Marked]):
 
     def declaration(self, name: str) -> Declaration | None:
         """Its parameters, without importing it; None if the file does not parse."""
-        return declaration(self._place(name).file, self.kind)
+        place = self._place(name)
+        return declaration(place.file, place.top, self.kind)
 
     def _load(self, name: str, marked: type[Any], error: type[InputError]) -> Any:
         place = self._place(name)

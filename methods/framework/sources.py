@@ -19,15 +19,19 @@ _PUBLIC = {PACKAGE / name: PACKAGE.joinpath(*home.split(".")) for name, home in 
 class Declaration(NamedTuple):
     """The keyword-only parameters of a marked function.
 
+    If it hands its `**keywords` to a dataclass, that class's other fields count among them.
+
     Attributes:
         defaults: each one's default; None if it has none, or one that is not a literal.
         required: those that have no default.
         paths: those annotated as a `Path`, or a list of them.
+        open: whether it takes further keywords, of which nothing is known.
     """
 
     defaults: dict[str, Any]
     required: frozenset[str]
     paths: frozenset[str]
+    open: bool
 
 
 def reachable_files(path: Path, top: Path) -> list[Path]:
@@ -42,19 +46,43 @@ def reachable_files(path: Path, top: Path) -> list[Path]:
     return [path, *sorted(found - {path})]
 
 
-def declaration(path: Path, kind: str) -> Declaration | None:
+def declaration(path: Path, top: Path, kind: str) -> Declaration | None:
     """That of the file's function marked `@kind(...)`, or None if the file does not parse."""
     for node in _syntax(path).body:
         if isinstance(node, ast.FunctionDef) and any(_marks(d, kind) for d in node.decorator_list):
-            parameters = node.args.kwonlyargs
-            types = {p.arg: ast.unparse(p.annotation) if p.annotation else "" for p in parameters}
-            defaults = dict(zip(types, node.args.kw_defaults, strict=True))
+            own = zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True)
+            handed_on = _fields_handed_on(node, path, top)
+            found = [*((one.arg, one.annotation, value) for one, value in own), *handed_on]
+            types = {name: ast.unparse(hint) if hint else "" for name, hint, _ in found}
             return Declaration(
-                {name: widened(_literal(value), types[name]) for name, value in defaults.items()},
-                frozenset(name for name, value in defaults.items() if value is None),
+                {name: widened(_literal(value), types[name]) for name, _, value in found},
+                frozenset(name for name, _, value in found if value is None),
                 frozenset(name for name, text in types.items() if re.search(r"\bPath\b", text)),
+                node.args.kwarg is not None and not handed_on,
             )
     return None
+
+
+def _fields_handed_on(
+    function: ast.FunctionDef, path: Path, top: Path
+) -> list[tuple[str, ast.expr | None, ast.expr | None]]:
+    """The name, type and default of each field that `SomeClass(..., **keywords)` leaves open."""
+    if function.args.kwarg is None:
+        return []
+    calls = {
+        ast.unparse(node.func): {keyword.arg for keyword in node.keywords}
+        for node in ast.walk(function)
+        if isinstance(node, ast.Call)
+        and f"**{function.args.kwarg.arg}" in map(ast.unparse, node.keywords)
+    }
+    files = [path, *sorted(_direct_files(path, top, path.stat().st_mtime_ns))]
+    classes = (node for file in files if file.suffix == ".py" for node in _syntax(file).body)
+    for node in classes:
+        if isinstance(node, ast.ClassDef) and node.name in calls and not node.bases:
+            fields = (line for line in node.body if isinstance(line, ast.AnnAssign))
+            named = ((ast.unparse(one.target), one.annotation, one.value) for one in fields)
+            return [field for field in named if field[0] not in calls[node.name]]
+    return []
 
 
 @lru_cache(maxsize=1024)

@@ -187,3 +187,20 @@ def test_labels_networks_defaults_and_quality_control_leave_the_draws_alone(with
 def test_a_fault_in_a_study_is_named(with_reader, design, keys, message):
     with pytest.raises(InputError, match=f"^config: studies.mine.*{message}"):
         with_reader(design, **keys)
+
+
+def test_options_that_go_to_a_dataclass_are_checked_by_its_fields():
+    with pytest.raises(InputError, match=r"exomes has no option 'missense_rsk'.*missense_risk"):
+        plan_of(studies={"exomes": {"designs": [{"missense_rsk": 2}]}})
+
+
+def test_the_quick_config_runs_every_scenario_without_data():
+    plan = plan_of(**shipped("quick"))
+    assert {batch.recipe.scenario for batch in plan.batches.values()} == set(plan.scenarios)
+
+
+def test_the_reference_is_looked_for_among_the_data(tmp_path):
+    with pytest.raises(InputError, match=f"study main is skipped for want of {tmp_path}/human"):
+        plan_of(data=str(tmp_path), reference="human")
+    (tmp_path / "human").mkdir()
+    assert plan_of(data=str(tmp_path), reference="human").layout.reference_data.name == "human"
