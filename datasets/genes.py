@@ -9,6 +9,9 @@ import pandas as pd
 from ..cohort.tables.table import read_table
 from ..runtime.errors import InputError
 
+MOST_GENES = 200
+"""A larger set is a whole class of diseases, such as those of the nervous system."""
+
 _SITES = ("obs_lof", "obs_mis", "obs_syn")
 
 
@@ -31,17 +34,30 @@ def read_gene_rates(path: Path) -> pd.DataFrame:
     return genes[~genes.index.duplicated()]
 
 
-def read_disease_genes(path: Path, disease: str = "") -> list[str]:
-    """The table's column `gene`. If it has a column `disease`, only the rows of this disease."""
+def read_disease_genes(
+    path: Path, disease: str, *, among: pd.Index, fewest: int, seed: int
+) -> list[str]:
+    """The genes of one disease, from a table of `gene` and, if it has several, `disease`.
+
+    If `disease` is empty, the seed draws one that has from `fewest` to `MOST_GENES` genes `among`
+    those given.
+    """
     table = read_table(path, expect=("gene", "disease"))
+    column = table.require("disease") if disease else table.find("disease")
     genes = table.text(table.require("gene", "symbol"))
-    if disease or table.find("disease") is not None:
-        diseases = table.text(table.require("disease")).str.lower()
-        if not (diseases == disease.lower()).any():
-            known = diseases.unique().tolist()
-            near = get_close_matches(disease.lower(), known) or known[:3]
-            raise InputError(f"{path}: has no disease {disease!r}; it has, for example, {near}")
-        genes = genes[diseases == disease.lower()]
-    if not (names := sorted(set(genes) - {""})):
-        raise InputError(f"{path}: lists no gene")
-    return names
+    diseases = table.text(column).str.lower()
+    if disease and disease.lower() not in (known := diseases.unique().tolist()):
+        near = get_close_matches(disease.lower(), known) or known[:3]
+        raise InputError(f"{path}: has no disease {disease!r}; it has, for example, {near}")
+    usable = genes.isin(among)
+    if not usable.any():
+        raise InputError(f"{path}: has none of the cohort's genes, such as {among[0]}")
+    if not disease and column is not None:
+        sizes = genes[usable].groupby(diseases).nunique()
+        fitting = sizes.index[sizes.between(fewest, MOST_GENES)]
+        if fitting.empty:
+            raise InputError(
+                f"{path}: no disease has {fewest} to {MOST_GENES} of the cohort's genes"
+            )
+        disease = fitting[np.random.default_rng([seed, *b"disease"]).integers(len(fitting))]
+    return sorted(set(genes[usable & (diseases == disease.lower())]))

@@ -39,7 +39,7 @@ def exomes(
         gnomad: gnomAD 2.1.1's constraint table, for real genes, their rates and their LOEUF.
         network: an edge list. With `gnomad`, the cohort otherwise has no network.
         gene_sets: a table of real disease genes, from which the causal genes are drawn.
-        disease: which of that table's diseases.
+        disease: which of that table's diseases; by default each cohort draws one.
         **design: the other fields of `ExomeDesign`.
     """
     if disease and gene_sets is None:
@@ -48,7 +48,9 @@ def exomes(
         raise InputError("genes sets the size of the stand-in, and cannot go with gnomad")
     study = ExomeDesign(cases=cases, controls=2 * cases if controls is None else controls, **design)
     table, edges = _exome(reference, genes, gnomad, network)
-    candidates = None if gene_sets is None else read_disease_genes(gene_sets, disease)
+    candidates = gene_sets and read_disease_genes(
+        gene_sets, disease, among=table.index, fewest=study.causal_genes, seed=seed
+    )
     return simulate_exomes(study, seed=seed, genes=table, network=edges, candidates=candidates)
 
 

@@ -36,16 +36,18 @@ def paper(
     Args:
         controls_per_case: the number of controls, relative to that of cases.
         gene_sets: a table of real disease genes, to draw from in place of a module.
-        disease: which of that table's diseases.
+        disease: which of that table's diseases; by default each cohort draws one.
         network: an edge list to put in place of the reference's network.
         **design: the other fields of `Design`.
     """
     if disease and gene_sets is None:
         raise InputError(f"disease {disease!r} needs gene_sets, the table that lists its genes")
-    candidates = None if gene_sets is None else read_disease_genes(gene_sets, disease)
     if network is not None:
         reference = _on_network(reference, network)
     study = Design(cases=cases, controls=round(cases * controls_per_case), **design)
+    candidates = gene_sets and read_disease_genes(
+        gene_sets, disease, among=reference.index, fewest=study.causal_genes, seed=seed
+    )
     simulation = simulate_cohort(reference, population, study, seed=seed, candidates=candidates)
     return simulation.cohort, list(simulation.truth)
 
