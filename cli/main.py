@@ -1,5 +1,9 @@
 """The entry point: finds the subcommands and turns bad input into one line."""
 
+import atexit
+import gc
+import io
+import re
 import sys
 from importlib import import_module
 from typing import Any
@@ -9,8 +13,15 @@ from typer.core import TyperCommand
 
 from .. import __version__
 from ..runtime.errors import InputError
+from ..runtime.progress import explained
 
 COMMANDS = ("simulate", "fit", "score", "methods", "reproduce")
+# How the loader, threads and C++ libraries report that memory has run out.
+_NO_MEMORY = re.compile(
+    "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc"
+    "|Failed to launch worker thread",
+    re.IGNORECASE,
+)
 
 
 class _Command(TyperCommand):
@@ -40,12 +51,37 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 def main() -> None:
     """Run `genemech`. Only the command asked for is imported, to start quickly."""
+    _collect_less()
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no fault
+            stream.reconfigure(errors="backslashreplace")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
-        build_app(asked or COMMANDS)(prog_name="genemech")
-    except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        with explained():
+            build_app(asked or COMMANDS)(prog_name="genemech")
+    except Exception as error:
+        if (cause := _cause(error)) is None:
+            raise
+        print(f"error: {' '.join(cause.splitlines())}", file=sys.stderr)
         sys.exit(1)
+
+
+def _cause(error: Exception) -> str | None:
+    """The fault of the input or of the machine. Anything else is a bug, and keeps its traceback."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+        detail = f" ({error})" if str(error) else ""
+        return (
+            f"out of memory{detail}; allow the process more, or give it less data or fewer threads"
+        )
+    return str(error) if isinstance(error, OSError) else None
+
+
+def _collect_less() -> None:
+    """Searching the libraries' objects for cycles, on import and at exit, slows a small run."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,38 +1,103 @@
 """Compilation of hot loops with Numba, cached outside the installation."""
 
 import hashlib
-import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.cpython.hashing  # defines symbols that a cached kernel with a set or dict links to
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
+
+from .cache import cache_folder, turn
+from .progress import say
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordered sums let loops vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
-
-
-def cache_folder() -> Path:
-    """Where genemech keeps compiled code and other things that it can make again."""
-    if chosen := os.environ.get("GENEMECH_CACHE"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "genemech"
+_OPTIONS: dict[str, Any] = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": _FAST_MATH,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and divides as NumPy does."""
+    return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function))
+
+
+class _Kernel(CPUDispatcher):
+    """A compiled function that processes compile in turn, so that only one of them does."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, targetoptions=dict(_OPTIONS))
+        # Other kernels link to a twin that Python cannot call. Converting arguments from Python
+        # takes longer to compile than most of the functions themselves.
+        self._callee = numba.jit(**_OPTIONS, no_cpython_wrapper=True)(function)
+        folder = cache_folder()
+        self._stored = None if folder is None else _open_cache(function, folder)
+        self._cache = self._stored or self._cache
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self._callee)
+
+    def compile(self, sig: Any) -> Any:
+        if self._stored is None:
+            _announce()
+            return super().compile(sig)
+        # Numba's lock comes first, or two threads could each hold the lock that the other needs.
+        with global_compiler_lock, turn(Path(self._stored.cache_path) / f"{self.__name__}.lock"):
+            return super().compile(sig)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, made quick to read, and never a reason to fail."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba would first import all that it can compile, which takes longer than a small fit.
+        rtsys.initialize(target_context)
+        try:
+            found = self._load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            found = None
+            with suppress(OSError):
+                self.flush()
+        if found is None:
+            _announce()
+            target_context.refresh()
+        return found
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs only the next run's time
+            super().save_overload(sig, data)
+
+
+def _open_cache(function: Callable[..., Any], folder: Path) -> _Cache | None:
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "numba" / _callee_digest(function))
+    numba.config.CACHE_DIR = str(folder / "numba" / _callee_digest(function))
     try:
-        compiled = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
-        if not numba.config.DISABLE_JIT:
-            compiled.enable_caching()
+        return _Cache(function)
+    except RuntimeError:  # Numba found nowhere to write
+        return None
     finally:
         numba.config.CACHE_DIR = previous
-    return cast(Function, compiled)
+
+
+@cache
+def _announce() -> None:
+    folder = cache_folder()
+    kept = f"once; it is kept in {folder}" if folder else "every run; set GENEMECH_CACHE to keep it"
+    say(f"compiling numerical code for this machine ({kept})")
 
 
 def _callee_digest(function: Callable[..., Any]) -> str:
@@ -45,7 +110,7 @@ def _callee_digest(function: Callable[..., Any]) -> str:
     pending = [function]
     while pending:
         for value in list(pending.pop().__globals__.values()):
-            if isinstance(value, numba.core.dispatcher.Dispatcher):
+            if isinstance(value, _Kernel):
                 path = value.py_func.__code__.co_filename
                 if path not in seen:
                     seen.add(path)

@@ -4,6 +4,24 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_showing: list[Callable[[str], None]] = []
+
+
+def say(text: str) -> None:
+    """Explain a wait: above the progress bar if one is shown, or else within `explained`."""
+    for show in _showing[-1:]:
+        show(text)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Print what `say` is given. A command does; a program that calls the library stays quiet."""
+    _showing.append(lambda text: print(text, flush=True))
+    try:
+        yield
+    finally:
+        _showing.pop()
+
 
 @contextmanager
 def step(description: str, *, total: int | None = None) -> Iterator[Callable[[int], None]]:
@@ -25,4 +43,8 @@ def step(description: str, *, total: int | None = None) -> Iterator[Callable[[in
             done += amount
             progress.update(task, completed=done, description=f"{description} ({done:,})")
 
-        yield advance
+        _showing.append(lambda text: console.print(text, markup=False, highlight=False))
+        try:
+            yield advance
+        finally:
+            _showing.pop()

@@ -51,7 +51,20 @@ def read_table(
     account = account or Account()
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, account.name)
-    path = Path(source)
+    try:
+        return _from_file(Path(source), expect, header_optional, short_rows, delimiter, account)
+    except MemoryError:
+        raise InputError(f"{source}: is too large for the memory that is free") from None
+
+
+def _from_file(
+    path: Path,
+    expect: Collection[str],
+    header_optional: bool,
+    short_rows: bool,
+    delimiter: str | None,
+    account: Account,
+) -> Table:
     if first_bytes(path).startswith(b"PAR1"):
         return _from_frame(_read_parquet(path), str(path))
     if is_workbook(path):
