@@ -57,7 +57,8 @@ def compare(label, arguments, packages, folder, repeats):
     (then, then_peak), (now, now_peak) = np.median(rounds, axis=0)
     ratio = statistics.median(new[0] / old[0] for old, new in rounds)
     print(
-        f"| {label} | {then:.2f} s, {then_peak:.0f} MB | {now:.2f} s, {now_peak:.0f} MB | {ratio:.2f} |"
+        f"| {label} | {then:.2f} s, {then_peak:.0f} MB "
+        f"| {now:.2f} s, {now_peak:.0f} MB | {ratio:.2f} |"
     )
 
 

@@ -35,7 +35,7 @@ def kernel(function: Function) -> Function:
     return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function))
 
 
-class _Kernel(CPUDispatcher):
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """A compiled function that processes compile in turn, so that only one of them does."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -45,7 +45,8 @@ class _Kernel(CPUDispatcher):
         self._callee = numba.jit(**_OPTIONS, no_cpython_wrapper=True)(function)
         folder = cache_folder()
         self._stored = None if folder is None else _open_cache(function, folder)
-        self._cache = self._stored or self._cache
+        if self._stored is not None:
+            self._cache = self._stored
 
     @property
     def _numba_type_(self) -> Any:

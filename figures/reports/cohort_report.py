@@ -28,6 +28,7 @@ from .cohort_pictures import (
     trace_line,
 )
 from .cohort_quality import HEIGHT, WIDTH, quality_plots
+from .template_cache import template_cache
 
 GENES_DRAWN = 60
 GENES_LISTED = 500
@@ -108,6 +109,7 @@ def _templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        bytecode_cache=template_cache(),
     )
     environment.filters |= {
         "counted": counted,
