@@ -18,6 +18,8 @@ LINKED_ABOVE, NEIGHBOURS = 0.5, 24
 """A marker is left out if its r² with one of so many markers before it is above this."""
 
 _SKETCHES = 2
+_TILE = 8192
+"""People who are taken at a time, so that their vectors stay in the cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +50,28 @@ class Standardised:
 
     def sums(self, vectors: Floats) -> Floats:
         """The matrix times these columns."""
-        return np.concatenate(self._multiply(vectors, np.empty((0, WIDTH), np.float32)))
+        return np.concatenate(self._sums(vectors))[:, : vectors.shape[1]]
 
     def covariances(self, vectors: Floats) -> Floats:
         """Its transpose times `sums`, apart from a constant in each column."""
-        back = np.zeros((len(vectors), WIDTH), np.float32)
-        self._multiply(vectors, back)
+        back = _lines(len(vectors))
+        for part, sums in zip(self._parts, self._sums(vectors), strict=True):
+            _multiply(*part, back, sums, True)
         return back[:, : vectors.shape[1]]
 
-    def _multiply(self, vectors: Floats, back: Floats) -> list[Floats]:
-        padded = np.zeros((len(vectors), WIDTH), dtype=np.float32)
+    def _sums(self, vectors: Floats) -> list[Floats]:
+        padded = _lines(len(vectors))
         padded[:, : vectors.shape[1]] = vectors
-        return [_multiply(*part, padded, back)[:, : vectors.shape[1]] for part in self._parts]
+        sums = [_lines(len(part[-1])) for part in self._parts]
+        for part, own in zip(self._parts, sums, strict=True):
+            _multiply(*part, padded, own, False)
+        return sums
+
+
+def _lines(count: int) -> Floats:
+    """Rows of zeros, each of which lies in one line of the cache."""
+    room = np.zeros((count + 1) * WIDTH, dtype=np.float32)
+    return room[-room.ctypes.data // room.itemsize % WIDTH :][: count * WIDTH].reshape(count, WIDTH)
 
 
 def unlinked(markers: Markers) -> Markers:
@@ -129,31 +141,26 @@ def _multiply(
     rows: Ints,
     means: Floats,
     scales: Floats,
-    vectors: Floats,
-    back: Floats,
-) -> Floats:
-    """Each marker's sums over its carriers; or, if `back` has rows, add those sums to theirs."""
-    width = vectors.shape[1]
-    sums = np.empty((0 if len(back) else len(rows), width), dtype=np.float32)
-    own = np.empty(width, dtype=np.float32)
-    for marker in range(len(rows)):
-        first, last = starts[rows[marker]], starts[rows[marker] + 1]
-        own[:] = 0
-        for entry in range(first, last):
-            dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-            person, dosage = np.uint32(people[entry]), dosage * scales[marker]
-            for lane in range(width):
-                own[lane] += dosage * vectors[person, lane]
-        if not len(back):
-            for lane in range(width):
-                sums[marker, lane] = own[lane]
-            continue
-        for entry in range(first, last):
-            dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-            person, dosage = np.uint32(people[entry]), dosage * scales[marker]
-            for lane in range(width):
-                back[person, lane] += dosage * own[lane]
-    return sums
+    by_person: Floats,
+    by_marker: Floats,
+    transposed: bool,
+) -> None:
+    """Add the matrix times `by_person` to `by_marker`, or its transpose the other way round."""
+    width, reached = by_person.shape[1], starts[rows]
+    for limit in range(_TILE, len(by_person) + _TILE, _TILE):
+        for marker in range(len(rows)):
+            entry, last = reached[marker], starts[rows[marker] + 1]
+            while entry < last and people[entry] < limit:
+                dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
+                person, value = np.uint32(people[entry]), dosage * scales[marker]
+                if transposed:
+                    for lane in range(width):
+                        by_person[person, lane] += value * by_marker[marker, lane]
+                else:
+                    for lane in range(width):
+                        by_marker[marker, lane] += value * by_person[person, lane]
+                entry += 1
+            reached[marker] = entry
 
 
 @kernel

@@ -31,8 +31,11 @@ FEWEST_SHARED_GENES = 8
 """Patients may well share a founder allele or three. They do not share eight."""
 
 PARTNERS = 16
-SCREENED_PER_PERSON, MEETINGS_PER_PERSON = 100, 10_000
-"""The screen takes the rarest alleles until a person has this many, or meets this many carriers."""
+ALLELES_SCREENED, MOST_MEETINGS = 64, 10_000
+"""Each person's rarest shared alleles are screened: this many, or until so many are met."""
+
+POOL_PER_PERSON = 300
+"""They come from the cohort's rarest, which must reach people from a population that has few."""
 
 _RANDOM_PAIRS = 2000
 _PAIRS_PER_BLOCK = 1024
@@ -129,18 +132,15 @@ def _standard_error(bits: Ints, people: Ints) -> float:
 def _candidates(markers: Markers) -> tuple[Ints, Ints, float]:
     """Pairs that share many of the rarest alleles; how many; and how many a person has."""
     carriers, people = markers["carriers"], markers.sequenced.sum()
-    order = np.flatnonzero(carriers > 1)
+    order = np.flatnonzero((carriers > 1) & (carriers <= MOST_MEETINGS))
     order = order[np.argsort(carriers[order], kind="stable")]
-    sizes = carriers[order].astype(float)
-    affordable = np.cumsum(sizes) <= SCREENED_PER_PERSON * people
-    affordable &= np.cumsum(sizes**2) <= MEETINGS_PER_PERSON * people
-    carried = markers.where(np.sort(order[affordable])).carried()
-    own = carried.tocsc()
-    partners, shared = _best_partners(own.indptr, own.indices, carried.indptr, carried.indices)
+    pool = markers.where(np.sort(order[np.cumsum(carriers[order]) <= POOL_PER_PERSON * people]))
+    carried = pool.carried()[np.argsort(pool["carriers"], kind="stable")]
+    partners, shared, screened = _best_partners(carried.indptr, carried.indices, carried.shape[1])
     first, slot = np.nonzero(shared)
     pairs = np.sort(np.column_stack([first, partners[first, slot]]), axis=1)
     once = np.unique(pairs[:, 0] * len(shared) + pairs[:, 1], return_index=True)[1]
-    return pairs[once], shared[first, slot][once], carried.nnz / people
+    return pairs[once], shared[first, slot][once], float(np.median(screened[markers.sequenced]))
 
 
 def _rare_sharing(rare: Markers, pairs: Ints) -> tuple[Floats, Floats]:
@@ -148,8 +148,9 @@ def _rare_sharing(rare: Markers, pairs: Ints) -> tuple[Floats, Floats]:
     kinship, chance = np.zeros(len(pairs)), np.ones(len(pairs))
     if not len(pairs) or not len(rare):
         return kinship, chance
-    alleles = sparse.csr_array(rare.carried().T)
-    typical = alleles.nnz / rare.sequenced.sum()
+    involved, pairs = np.unique(pairs, return_inverse=True)
+    alleles = sparse.csr_array(rare.carried(involved).T)
+    typical = rare["carriers"].sum() / rare.sequenced.sum()
     others = (rare["carriers"] - 1) / rare.sequenced.sum()
     for start in range(0, len(pairs), _PAIRS_PER_BLOCK):
         block = slice(start, start + _PAIRS_PER_BLOCK)
@@ -190,19 +191,23 @@ def _set_bits(
 
 
 @kernel
-def _best_partners(
-    own_starts: Ints, own_alleles: Ints, starts: Ints, carriers: Ints
-) -> tuple[Ints, Ints]:
-    """For each person, those who share most alleles with them, and how many."""
-    people = len(own_starts) - 1
-    partners, shared = (
-        np.zeros((people, PARTNERS), np.int64),
-        np.zeros((people, PARTNERS), np.int64),
-    )
-    counts, met = np.zeros(people, np.int32), np.empty(people + 1, np.int32)
+def _best_partners(starts: Ints, carriers: Ints, people: int) -> tuple[Ints, Ints, Ints]:
+    """For each person: who shares most of their first alleles, how many, and out of how many."""
+    alleles = np.empty((people, ALLELES_SCREENED), np.int32)
+    screened, spent = np.zeros(people, np.int32), np.zeros(people, np.int32)
+    for allele in range(len(starts) - 1):
+        for person in carriers[starts[allele] : starts[allele + 1]]:
+            if screened[person] < ALLELES_SCREENED and spent[person] < MOST_MEETINGS:
+                alleles[person, screened[person]] = allele
+                screened[person] += 1
+                spent[person] += starts[allele + 1] - starts[allele]
+
+    partners = np.zeros((people, PARTNERS), np.int64)
+    shared = np.zeros((people, PARTNERS), np.int64)
+    counts, met = np.zeros(people, np.int8), np.empty(people + 1, np.int32)
     for person in range(people):
         meetings = 0
-        for allele in own_alleles[own_starts[person] : own_starts[person + 1]]:
+        for allele in alleles[person, : screened[person]]:
             for entry in range(starts[allele], starts[allele + 1]):
                 met[meetings] = carriers[entry]
                 meetings += counts[carriers[entry]] == 0
@@ -215,4 +220,4 @@ def _best_partners(
                     if shared[person, slot] < shared[person, weakest]:
                         weakest = slot
             counts[other] = 0
-    return partners, shared
+    return partners, shared, screened

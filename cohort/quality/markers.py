@@ -75,16 +75,14 @@ class Markers:
         ]
         return pd.concat(parts, ignore_index=True).astype(str)
 
-    def dosages(self) -> sparse.csr_array:
-        """Markers by people."""
-        parts = [matrix[rows] for matrix, rows, _ in self.rows() if len(rows)]
-        if not parts:
-            return sparse.csr_array((0, len(self.sequenced)), dtype=np.int8)
-        return parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
-
-    def carried(self) -> sparse.csr_array:
-        """The same, with missing calls as carrying nothing."""
-        dosages = self.dosages()
+    def carried(self, people: Ints | None = None) -> sparse.csr_array:
+        """A copy of the dosages of everyone or of some, with missing calls as carrying nothing."""
+        parts = [
+            (matrix if people is None else matrix[:, people])[rows]
+            for matrix, rows, _ in self.rows()
+        ]
+        parts = [part for part in parts if part.shape[0]] or parts[:1]
+        dosages = parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
         dosages.data[dosages.data == MISSING] = 0
         dosages.eliminate_zeros()
         return dosages

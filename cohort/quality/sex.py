@@ -110,7 +110,7 @@ def genotype_sex(markers: Markers) -> Floats:
     """From the share of a person's minor alleles on chrX that are heterozygous."""
     markers = markers.where((markers["chromosome"] == 1) & (markers["frequency"] <= 0.5))
     places = markers.names("variant").str.extract(X_PREFIX + r"(\d+)")[0].astype(float)
-    dosages = markers.where(np.asarray(places.isna() | places.between(*OUTSIDE_PAR))).dosages()
+    dosages = markers.where(np.asarray(places.isna() | places.between(*OUTSIDE_PAR))).carried()
     one, two = (
         np.bincount(dosages.indices[dosages.data == copies], minlength=dosages.shape[1])
         for copies in (1, 2)

@@ -4,7 +4,7 @@ import pytest
 
 import genemech
 from genemech.cohort.cohort import MISSING
-from genemech.cohort.quality.components import principal_components, unlinked
+from genemech.cohort.quality.components import Standardised, principal_components, unlinked
 from genemech.cohort.quality.control import control_quality
 from genemech.cohort.quality.markers import gather_markers
 from support.populations import cohort_of, draw, plink2, variants_of
@@ -116,3 +116,20 @@ def test_a_panel_or_a_file_of_singletons_says_that_it_cannot_tell(dosages):
     check = control_quality(cohort_of(dosages, LEANING)).quality["ancestry"]
     assert check.verdict == "not checked"
     assert "too few to tell ancestry from disease" in check.finding
+
+
+def test_products_are_those_of_the_dense_matrix_across_tiles_of_people():
+    rng = np.random.default_rng(4)
+    dosages = draw(rng, COMMON[::100], 9000)
+    dosages[rng.random(dosages.shape) < 0.05] = MISSING
+    called = np.where(dosages == MISSING, np.nan, dosages)
+    means = np.nanmean(called, axis=1, keepdims=True)
+    dense = np.nan_to_num((called - means) / np.sqrt(means * (1 - means / 2)))
+    vectors = rng.standard_normal((9000, 3))
+    vectors -= vectors.mean(axis=0)
+    matrix = Standardised(gather_markers(cohort_of(dosages)))
+    products = matrix.covariances(vectors)
+    np.testing.assert_allclose(
+        products - products.mean(axis=0), dense.T @ dense @ vectors, atol=0.5
+    )
+    np.testing.assert_allclose(matrix.squares, (dense**2).sum(axis=0), rtol=1e-4)

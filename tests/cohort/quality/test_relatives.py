@@ -101,3 +101,13 @@ def test_a_repeated_patient_and_two_pairs_of_siblings(options):
     assert any("S01 and S02 0.50" in warning for warning in cohort.reconciliation.warnings)
     cases = 24 if "drop_relatives" in options else 21
     assert cohort.is_case.sum() == cohort.reconciliation.cohort["cases"] == cases
+
+
+def test_siblings_are_found_in_a_population_with_none_of_the_rarest_alleles():
+    rng = np.random.default_rng(6)
+    dosages = np.zeros((60_000, 400), dtype=np.int8)
+    dosages[np.arange(50_000)[:, None], rng.integers(100, 400, (50_000, 2))] = 1
+    isolate = draw(rng, np.full(10_000, 0.025), 102)
+    isolate[:, 0], isolate[:, 2] = (child(rng, isolate[:, 100], isolate[:, 101]) for _ in range(2))
+    dosages[50_000:, :100] = isolate[:, :100]
+    assert list(pairs_of(control_quality(cohort_of(dosages)))) == [("P0", "P2")]
