@@ -11,13 +11,14 @@ import pandas as pd
 from ...cohort.cohort import Cohort
 from ...cohort.load import load_cohort
 from ...datasets.people import read_people
-from ...datasets.reference import Reference
+from ...datasets.stand_in import stand_in
 from ...sim.exomes.design import ExomeDesign
 from ...sim.exomes.simulation import simulate_exomes
 from ...sim.planting import Planting, has_value, plant
 from ...sim.read_counts import simulate_read_counts
 from .framework.interface import scenario
 
+STAND_IN_GENES = 500
 STAND_IN = ExomeDesign(
     cases=100, controls=200, causal_genes=0, drifted_cases=0.3, drifted_controls=0.3
 )
@@ -28,7 +29,6 @@ STAND_IN = ExomeDesign(
 def planted(
     *,
     seed: int,
-    reference: Reference,
     folder: Path | None = None,
     samples: Path | None = None,
     vcf: Path | None = None,
@@ -62,7 +62,7 @@ def planted(
         "harmfulness": harmfulness,
     }
     given = {name: value for name, value in files.items() if value}
-    cohort = _read(**given) if given else _stand_in(reference)
+    cohort = _read(**given) if given else _stand_in()
     for column, values in (keep or {}).items():
         listed = values if isinstance(values, list) else [values]
         cohort = cohort.take(np.flatnonzero(has_value(cohort, column, listed)))
@@ -78,7 +78,8 @@ def _read(**sources: Any) -> Cohort:
 
 
 @lru_cache(maxsize=1)
-def _stand_in(reference: Reference) -> Cohort:
+def _stand_in() -> Cohort:
+    reference = stand_in(genes=STAND_IN_GENES)
     genes = pd.DataFrame({"cds_length": reference.lengths}, reference.index)
     cohort, _ = simulate_exomes(STAND_IN, seed=0, genes=genes, network=reference.network)
     reads = simulate_read_counts(genes.index, cohort.samples["sample"], np.random.default_rng(0))

@@ -3,17 +3,16 @@
 from functools import lru_cache
 from pathlib import Path
 
-import pandas as pd
-
 from ...cohort.cohort import Cohort
 from ...datasets.allele_counts import read_allele_counts, read_reported_genes
-from ...datasets.reference import Reference
+from ...datasets.stand_in import stand_in_exome
 from ...runtime.errors import InputError
 from ...sim.counts import cohort_from_counts, counts_of
 from ...sim.exomes.design import ExomeDesign
 from ...sim.exomes.simulation import simulate_exomes
 from .framework.interface import scenario
 
+STAND_IN_GENES = 500
 STAND_IN = ExomeDesign(
     cases=500, controls=1_000, causal_genes=10, truncating_risk=30, synonymous=False
 )
@@ -26,7 +25,6 @@ _read_counts = lru_cache(maxsize=1)(read_allele_counts)
 def published_counts(
     *,
     seed: int,
-    reference: Reference,
     counts: Path | None = None,
     reported: Path | None = None,
     group: str = "",
@@ -49,7 +47,7 @@ def published_counts(
     if counts is None:
         if reported or group or study_cases or study_controls:
             raise InputError("reported, group, study_cases and study_controls need counts")
-        table = pd.DataFrame({"cds_length": reference.lengths}, reference.index)
+        table = stand_in_exome(genes=STAND_IN_GENES)
         cohort, genes = simulate_exomes(STAND_IN, seed=seed, genes=table)
         study = counts_of(cohort)
     else:
