@@ -75,7 +75,6 @@ studies:
   recessive:
     scenario: exomes
     methods: *variants
-    replicates: 3
     designs:
       - &recessive
         label: Two hits in 5 of 300 cases
@@ -87,7 +86,6 @@ studies:
   founder:
     scenario: exomes
     methods: *variants
-    replicates: 3
     designs:
       - {<<: *usual, label: "Founder alleles of 0.1%, R = 10", inheritance: founder}
       - label: One allele, in 30 and 2 of 200
