@@ -114,7 +114,7 @@ def _lean(counts: Floats, is_case: Bools, covariates: Floats) -> tuple[str, floa
     """The groups' means in words; the larger over the smaller, given the covariates; and p."""
     p_value = float(two_sided(status_z(counts, is_case, covariates))[0])
     status = residuals(is_case.astype(float), covariates)
-    gap = abs(status @ counts) / max(status @ status, 1e-9)
+    gap = abs(float(status @ counts)) / max(float(status @ status), 1e-9)
     means = float(counts[is_case].mean()), float(counts[~is_case].mean())
     given = ", given the covariates" if covariates.shape[1] else ""
     words = (

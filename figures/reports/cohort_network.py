@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
-from scipy.spatial.distance import cdist, pdist
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching, shortest_path
 
 from ...cohort.cohort import Cohort
 from ...runtime.arrays import Floats
@@ -45,7 +44,8 @@ def subnetwork(cohort: Cohort, genes: list[str]) -> Subnetwork:
     if not linked.any():
         return Subnetwork({}, [], genes, 0)
     points = _in_pixels(_layout(adjacency[linked][:, linked]))
-    crowded = pdist(points / _CELL, "chebyshev").min() < 0.8
+    gaps = np.abs((points[:, None] - points) / _CELL).max(axis=2)
+    crowded = gaps[np.triu_indices(len(points), 1)].min() < 0.8
     if crowded:
         points = _on_grid(points)
     size = np.ptp(points, axis=0)
@@ -70,12 +70,12 @@ def _in_pixels(points: Floats) -> Floats:
 
 def _on_grid(points: Floats) -> Floats:
     """Each gene moves to a place of its own on a staggered grid, where no names overlap."""
-    from scipy.optimize import linear_sum_assignment
-
     columns, rows = np.indices(tuple((_ROOM // _CELL).astype(int) + 1)).reshape(2, -1)
     places = np.column_stack([columns + rows % 2 / 2, rows]) * _CELL
     places -= places.mean(axis=0)
-    return np.asarray(places[linear_sum_assignment(cdist(points, places, "sqeuclidean"))[1]])
+    # Whole numbers, as rounding can make the matching cycle; and none is 0, which means no edge.
+    costs = 1 + ((points[:, None] - places) ** 2).sum(axis=2).round()
+    return np.asarray(places[min_weight_full_bipartite_matching(sparse.csr_array(costs))[1]])
 
 
 def _layout(adjacency: sparse.csr_array) -> Floats:
