@@ -60,7 +60,7 @@ def fit(
     if complexity is not None:
         chosen = complexity if complexity == "uniform" else int(complexity)
         settings = replace(settings, complexity=chosen)
-    sources = Sources(folder, **files, **sheet, **variants, **checks)
+    sources = Sources(folder, **files, **sheet, **variants, **checks, threads=settings.threads)
     if folder is None and not files:
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
     check_permutations(permutations, seed, fewest=0)

@@ -13,9 +13,14 @@ class Files(TypedDict, total=False):
     """The inputs."""
 
     samples: Annotated[Path, Flag("The sample sheet: IDs and status.", "FILE")]
-    vcf: Annotated[Path, Flag("VCF or BCF, annotated by VEP, SnpEff or ANNOVAR.", "FILE")]
+    vcf: Annotated[
+        list[Path],
+        Flag("VCF or BCF, annotated. Repeat it for several, or quote a pattern with *.", "FILE"),
+    ]
     maf: Annotated[Path, Flag("Somatic mutations, in place of --vcf.", "FILE")]
-    plink: Annotated[Path, Flag("bed, bim and fam files, in place of --vcf.", "PREFIX")]
+    plink: Annotated[
+        list[Path], Flag("A bed, pgen or bgen file or its prefix, in place of --vcf.", "PREFIX")
+    ]
     annotation: Annotated[Path, Flag("Variants' genes, for --plink or --vcf.", "FILE")]
     expression: Annotated[Path, Flag("A table, GCT or GEO series matrix.", "FILE")]
     platform: Annotated[Path, Flag("GEO's file that names the probes' genes.", "FILE")]
@@ -68,6 +73,20 @@ class Variants(TypedDict, total=False):
         ),
     ]
     max_frequency: Annotated[float, Flag("A ceiling on the cohort's minor allele frequency.", "F")]
+    max_population_frequency: Annotated[
+        float, Flag("A ceiling on the frequency that the annotation gives, such as gnomAD's.", "F")
+    ]
+    frequency_field: Annotated[
+        str, Flag("The field of that frequency.", "FIELD", show_default="a usual one of gnomAD's")
+    ]
+    min_gq: Annotated[float, Flag("A call with a lower genotype quality is missing.", "Q")]
+    min_depth: Annotated[float, Flag("A call with fewer reads is missing.", "N", show_default="1")]
+    min_allele_balance: Annotated[
+        float, Flag("A call is missing if a lower share of its reads has its ALT.", "F")
+    ]
+    min_field: Annotated[str, Flag("Limits on further FORMAT fields.", "MQ=30,HQ=20")]
+    missing_as_reference: Annotated[bool, Flag("Read ./. as 0/0, for files merged after calling.")]
+    pieces: Annotated[Path, Flag("Keep what is read from each genotype file here.", "DIR")]
     maf_absent: Annotated[
         AbsentRule, Flag("A listed patient absent from the MAF: unsequenced or unmutated.", "RULE")
     ]

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..runtime.arrays import Bools, Ints
+from ..runtime.threads import rows_per_block
 from .cohort import MISSING
 
 
@@ -31,8 +32,19 @@ def other_allele(dosages: Ints) -> Ints:
 def minor_dosages(genotypes: sparse.csr_array, sequenced: Bools) -> tuple[sparse.csr_array, Bools]:
     """The genotypes as copies of the minor allele, and which rows had to be flipped for that."""
     major = is_major(*allele_counts(genotypes, int(sequenced.sum())))
-    if not major.any():
-        return genotypes, major
-    flipped = sparse.csr_array(other_allele(genotypes[major].toarray()) * sequenced)
-    source = np.where(major, len(major) + np.cumsum(major) - 1, np.arange(len(major)))
-    return sparse.vstack([genotypes, flipped], format="csr")[source], major
+    return flip_rows(genotypes, major, sequenced), major
+
+
+def flip_rows(genotypes: sparse.csr_array, which: Bools, sequenced: Bools) -> sparse.csr_array:
+    """The genotypes with these rows counting the other allele."""
+    if not which.any():
+        return genotypes
+    rows, height = np.flatnonzero(which), rows_per_block(len(sequenced))
+    flipped = [
+        sparse.csr_array(
+            other_allele(genotypes[rows[start : start + height]].toarray()) * sequenced
+        )
+        for start in range(0, len(rows), height)
+    ]
+    source = np.where(which, len(which) + np.cumsum(which) - 1, np.arange(len(which)))
+    return sparse.vstack([genotypes, *flipped], format="csr")[source]

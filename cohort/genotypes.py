@@ -6,17 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from ..runtime.progress import step
-from .annotation.harmfulness import NO_SCORES
-from .annotation.table import Annotations
+from .annotation.harmfulness import NO_SCORES, Asked
 from .formats.calls import Calls, read_call_tables, without_unsequenced
-from .formats.frequency import below_ceiling, note_major_alleles
 from .formats.maf import read_maf
-from .formats.plink import read_plink
-from .formats.vcf import read_vcf
 from .genes import GeneNames
+from .germline.frequency import below_ceilings, note_major_alleles
 from .ids import Roster
 from .reconciliation import Account, Reconciliation, counted
-from .sources import Sources, plink_file
+from .sources import Sources
 
 
 def read_calls(
@@ -32,7 +29,7 @@ def read_calls(
         accounts = account, record.open("genotypes", sources.genotypes)
         tables = sources.variants, sources.genotypes
         with step("Reading variants"):
-            calls = read_call_tables(tables, sources.harmfulness, roster, genes, accounts)
+            calls = read_call_tables(tables, Asked.of(sources), roster, genes, accounts)
         if "sequenced" in samples:
             calls = without_unsequenced(calls, samples["sequenced"].to_numpy() != 0, accounts[1])
         note_major_alleles(calls, account)
@@ -41,45 +38,20 @@ def read_calls(
         with step("Reading mutations"):
             calls = read_maf(
                 sources.maf,
-                harmfulness=sources.harmfulness,
+                asked=Asked.of(sources),
                 absent=sources.maf_absent,
                 roster=roster,
                 genes=genes,
                 account=account,
             )
     elif sources.vcf is not None or sources.plink is not None:
-        calls, account = _germline_calls(sources, roster, genes, record)
+        from .germline.files import read_germline  # which loads Numba
+
+        calls, account = read_germline(sources, samples, roster, genes, record)
     else:
         return None
-    calls = below_ceiling(calls, sources.max_frequency, account)
+    calls = below_ceilings(calls, sources.max_frequency, sources.max_population_frequency, account)
     return _with_scores_settled(calls, sources.harmfulness, account)
-
-
-def _germline_calls(
-    sources: Sources, roster: Roster, genes: GeneNames, record: Reconciliation
-) -> tuple[Calls, Account]:
-    annotation = None
-    if sources.annotation is not None:
-        listed = record.open("annotation", sources.annotation)
-        with step("Reading annotations"):
-            annotation = Annotations(sources.annotation, sources.harmfulness, listed)
-    if sources.vcf is not None:
-        account = record.open("vcf", sources.vcf)
-        return read_vcf(
-            Path(sources.vcf),
-            annotation=annotation,
-            harmfulness=sources.harmfulness,
-            roster=roster,
-            genes=genes,
-            account=account,
-        ), account
-    assert sources.plink is not None
-    assert annotation is not None
-    bed, bim, fam = (plink_file(sources.plink, suffix) for suffix in ("bed", "bim", "fam"))
-    account = record.open("plink", bed, bim=bim, fam=fam)
-    return read_plink(
-        sources.plink, annotation=annotation, roster=roster, genes=genes, account=account
-    ), account
 
 
 def _with_scores_settled(calls: Calls, harmfulness: str | None, account: Account) -> Calls:
@@ -96,6 +68,7 @@ def _with_scores_settled(calls: Calls, harmfulness: str | None, account: Account
 def warn_of_unread_genotypes(folder: Path, account: Account) -> None:
     """Point out genotype files that lie in a cohort folder and were not asked for."""
     kinds = {".vcf": "--vcf", ".bcf": "--vcf", ".maf": "--maf", ".bed": "--plink"}
+    kinds |= {".pgen": "--plink", ".bgen": "--plink"}
     for path in sorted(folder.iterdir()):
         if flag := kinds.get(Path(path.name.removesuffix(".gz")).suffix):
             account.warnings.append(f"{path.name} is beside it, but is read only with {flag}")

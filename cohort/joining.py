@@ -45,6 +45,8 @@ def join(
         parts.gene_priors,
         covariates,
         gene_features=parts.gene_features,
+        phase=None if calls is None else calls.phase,
+        synonymous=None if calls is None else calls.synonymous,
     )
     cohort = _people_with_data(cohort, accounts)
     _reconcile_genes(cohort, accounts)

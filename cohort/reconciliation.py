@@ -56,6 +56,7 @@ class Account:
         unmatched: what was kept although another input lacks it.
         notes: what was detected, and the rules applied.
         warnings: what may make the results wrong.
+        label: what to call an input that is several files, each of which is listed too.
     """
 
     role: str = ""
@@ -66,11 +67,12 @@ class Account:
     unmatched: list[Group] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    label: str | None = None
 
     @property
     def name(self) -> str:
         """What messages call the input."""
-        return self.path or f"the {self.role or 'given'} table"
+        return self.label or self.path or f"the {self.role or 'given'} table"
 
     def drop(
         self,
@@ -111,7 +113,7 @@ class Account:
         lines += self.notes
         lines += [f"dropped {group}" for group in self.dropped]
         lines += [f"kept {group}" for group in self.unmatched]
-        return "\n  ".join([f"{self.role}: {self.path or 'a DataFrame'}", *lines])
+        return "\n  ".join([f"{self.role}: {self.label or self.path or 'a DataFrame'}", *lines])
 
 
 @dataclass

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from ..runtime.errors import InputError
+from .formats.filesets import filesets
 
 if TYPE_CHECKING:
     from .tables.table import FilePath, Source
@@ -32,13 +33,16 @@ _TABLES = (*FOLDER_TABLES, "maf", "annotation", "platform", "string_names", "ali
 _NEEDS = {
     "variants": ("genotypes",),
     "genotypes": ("variants",),
-    "plink": ("annotation",),
     "annotation": ("vcf", "plink"),
     "platform": ("expression",),
     "string_names": ("network",),
     "species": ("network",),
     "harmfulness": _GENOTYPES,
     "max_frequency": _GENOTYPES,
+    "max_population_frequency": _GENOTYPES,
+    "frequency_field": ("max_population_frequency",),
+    **dict.fromkeys(("min_gq", "min_depth", "min_allele_balance"), ("vcf",)),
+    "pieces": ("vcf", "plink"),
 }
 
 
@@ -49,9 +53,9 @@ class Sources:
     Attributes:
         folder: a cohort folder. A table that is also given below replaces the folder's.
         samples: the sample sheet. With `plink`, the `.fam` file serves if there is none.
-        vcf: the path of a VCF or BCF file.
+        vcf: a VCF or BCF file, or several by chromosome or by batch: a list, or a pattern with `*`.
         maf: somatic mutations in Mutation Annotation Format.
-        plink: the prefix of `.bed`, `.bim` and `.fam` files.
+        plink: a `.bed`, `.pgen` or `.bgen` file or its prefix, or several as for `vcf`.
         variants: a cohort folder's table of `variant`, `gene` and `harmfulness`.
         genotypes: a cohort folder's table of `variant`, `sample` and `dosage`.
         annotation: genes and consequences for `plink`, or for `vcf` in place of its own.
@@ -79,6 +83,16 @@ class Sources:
             at most this. By default there is no ceiling.
         maf_absent: whether a listed patient with no row in the MAF is `unsequenced`, or was
             sequenced and is `unmutated`.
+        max_population_frequency: keep variants whose frequency in the annotation is at most this,
+            and those that have none.
+        frequency_field: the annotation's field for that. By default, a usual one of gnomAD's.
+        min_gq: a call with a lower genotype quality is missing.
+        min_depth: a call with fewer reads is missing. By default, only one with none is.
+        min_allele_balance: a call is missing if a lower share of its reads has its ALT.
+        min_field: limits on further FORMAT fields, such as `MQ=30`.
+        missing_as_reference: read `./.` as `0/0`, for files merged after calling.
+        pieces: a folder that keeps what is read from each genotype file, for later runs.
+        threads: for reading genotypes. The cohort does not depend on it.
         quality_control: check that cases and controls are independent and comparable, and adjust
             as the next three say. The record is the cohort's `quality`.
         drop_relatives: leave out relatives and repeats, so that none counts twice in a group.
@@ -88,9 +102,9 @@ class Sources:
 
     folder: FilePath | None = None
     samples: Source | None = None
-    vcf: FilePath | None = None
+    vcf: FilePath | Sequence[FilePath] | None = None
     maf: Source | None = None
-    plink: FilePath | None = None
+    plink: FilePath | Sequence[FilePath] | None = None
     variants: Source | None = None
     genotypes: Source | None = None
     annotation: Source | None = None
@@ -118,11 +132,20 @@ class Sources:
     rna_id_column: str | None = None
     covariate_files: Sequence[Source] = ()
     categorical: Sequence[str] = ()
+    max_population_frequency: float | None = None
+    frequency_field: str | None = None
+    min_gq: float | None = None
+    min_depth: float | None = None
+    min_allele_balance: float | None = None
+    min_field: Sequence[str] = ()
+    missing_as_reference: bool = False
+    pieces: FilePath | None = None
+    threads: int = 1
 
     def __post_init__(self) -> None:
         import pandas as pd
 
-        for name in "covariates", "categorical":
+        for name in "covariates", "categorical", "min_field":
             object.__setattr__(self, name, _column_names(getattr(self, name)))
         several = isinstance(self.covariate_files, list | tuple)
         files = tuple(self.covariate_files) if several else (self.covariate_files,)
@@ -131,15 +154,14 @@ class Sources:
             isinstance(file, str | PathLike | pd.DataFrame) for file in self.covariate_files
         ):
             raise InputError("covariate_files must be paths or DataFrames")
-        for name in self._given("folder", "vcf", "plink", *_TABLES):
+        for name in self._given("folder", "pieces", *_TABLES):
             kinds = (str, PathLike, pd.DataFrame) if name in _TABLES else (str, PathLike)
             if not isinstance(value := getattr(self, name), kinds):
                 wanted = "a path or a DataFrame" if name in _TABLES else "a path"
                 raise InputError(f"{name} must be {wanted}, not a {type(value).__name__}")
+        self._check_genotype_options()
         if len(given := self._given(*_GENOTYPES)) > 1:
             raise InputError(f"give one source of genotypes, not {' and '.join(given)}")
-        if self.max_frequency is not None and not 0 < self.max_frequency <= 1:
-            raise InputError(f"max_frequency must be above 0 and at most 1: {self.max_frequency}")
         if self.maf_absent not in get_args(AbsentRule):
             raise InputError(f"maf_absent must be unsequenced or unmutated: {self.maf_absent!r}")
 
@@ -149,7 +171,9 @@ class Sources:
         if self._given("vcf", "maf", "plink"):
             found = {k: path for k, path in found.items() if k not in ("variants", "genotypes")}
         if self.plink is not None:
-            found.setdefault("samples", plink_file(self.plink, "fam"))
+            first = filesets(self.plink, "plink")[0]
+            if sheet := next((first[k] for k in ("fam", "psam", "sample") if k in first), None):
+                found.setdefault("samples", sheet)
         absent: dict[str, Any] = {k: path for k, path in found.items() if not self._given(k)}
         sources = replace(self, **absent)
         sources._check_complete()
@@ -159,6 +183,34 @@ class Sources:
         """The fields that were set, as JSON can hold them."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: _plain(value) for name, value in values.items() if value is not None}
+
+    def field_limits(self) -> tuple[tuple[str, float], ...]:
+        """`min_field` as pairs of a key and its least value."""
+        pairs = [limit.partition("=") for limit in self.min_field]
+        try:
+            return tuple((key.strip(), float(least)) for key, _, least in pairs)
+        except ValueError:
+            raise InputError(f"min_field must be like MQ=30: {','.join(self.min_field)}") from None
+
+    def _check_genotype_options(self) -> None:
+        for name in self._given("vcf", "plink"):
+            given = getattr(self, name)
+            paths = tuple(given) if isinstance(given, list | tuple) else (given,)
+            if not all(isinstance(path, str | PathLike) for path in paths):
+                raise InputError(f"{name} must be a path or paths, not a {type(given).__name__}")
+            object.__setattr__(self, name, paths[0] if len(paths) == 1 else paths or None)
+        for name in self._given("max_frequency", "max_population_frequency"):
+            if not 0 < (value := getattr(self, name)) <= 1:
+                raise InputError(f"{name} must be above 0 and at most 1: {value}")
+        for name in self._given("min_gq", "min_depth"):
+            if not (value := getattr(self, name)) >= 0:
+                raise InputError(f"{name} must be 0 or more: {value}")
+        if not 0 <= (self.min_allele_balance or 0) <= 0.5:
+            raise InputError(f"min_allele_balance must be from 0 to 0.5: {self.min_allele_balance}")
+        if self.threads < 1:
+            raise InputError(f"threads must be 1 or more: {self.threads}")
+        if self.field_limits() and self.vcf is None:
+            raise InputError("min_field needs vcf too")
 
     def _given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
@@ -172,14 +224,6 @@ class Sources:
                 raise InputError(f"{where}{name} needs {' or '.join(_NEEDS[name])} too")
         if not self._given("expression", *_GENOTYPES):
             raise InputError(f"{where}a cohort needs variants or expression, and has neither")
-
-
-def plink_file(prefix: FilePath, suffix: str) -> Path:
-    """One of a PLINK set's files, from its prefix or from the name of any of them."""
-    path = Path(prefix)
-    return Path(
-        f"{path.with_suffix('') if path.suffix in ('.bed', '.bim', '.fam') else path}.{suffix}"
-    )
 
 
 def _column_names(given: str | Sequence[str] | None) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
 """Work split into blocks that threads share."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CELLS_PER_BLOCK = 1 << 18
@@ -34,3 +36,20 @@ SERIAL = Workers()
 def rows_per_block(columns: int) -> int:
     """How many rows of this length fit the processor's cache."""
     return max(1, _CELLS_PER_BLOCK // max(columns, 1))
+
+
+def in_order(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Result]:
+    """`work` on each item of a stream, of which only a few are in hand at once."""
+    if threads == 1:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Result]] = deque()
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()

@@ -89,17 +89,6 @@ def severity(words: str) -> Severity:
     return classify(words)[0]
 
 
-def annovar_consequences(genes: str, regions: str, change: str) -> list[tuple[str, str]]:
-    """Genes with their consequences, from ANNOVAR's `Gene`, `Func` and `ExonicFunc`."""
-    names, places = (re.split(r"[;,]|\\x3b", text) for text in (genes, regions))
-    if severity(change) == Severity.UNSTATED:
-        change = "exonic"
-    terms = [change.replace(r"\x3b", ";") if place == "exonic" else place for place in places]
-    if len(terms) != len(names):
-        terms = ["&".join(terms)] * len(names)
-    return list(zip(names, terms, strict=True))
-
-
 def _order(found: tuple[Severity, str]) -> tuple[Severity, int]:
     return found[0], RANK.get(found[1], 0)
 

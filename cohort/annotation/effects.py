@@ -1,148 +1,132 @@
-"""From annotations of transcripts to the variants that are analysed: the worst effect per gene."""
+"""Effects on transcripts, as a table, and the worst of them in each gene."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ...runtime.arrays import Bools
-from ...runtime.errors import InputError
-from ..formats.calls import Calls
-from ..genes import GeneNames
-from ..reconciliation import Account, counted, some
-from .consequences import Severity, classify, severity
+from ...runtime.arrays import Bools, Floats, Ints
+from .columns import Texts, distinct, joined, texts
+from .consequences import RANK, Severity, classify
 from .harmfulness import LOSS_OF_FUNCTION
-
-Effect = tuple[str, str, float]
-"""A gene, a consequence in it, and a harmfulness or NaN."""
-
-_LEFT_OUT = {
-    Severity.UNSTATED: "no annotation",
-    Severity.NON_CODING: "not coding",
-    Severity.SYNONYMOUS: "synonymous",
-}
+from .sites import Alleles, Records
+from .tally import Tally
 
 
-def share_out(
-    effects: Sequence[Effect], owners: Sequence[int], alts: int
-) -> tuple[list[Sequence[Effect]], bool]:
-    """Each ALT's effects, given each effect's ALT, and whether that took a guess that matters.
+def effect_table(
+    gene: Texts, words: Texts, biotype: Texts, loftee: Texts, score: Floats, frequency: Floats
+) -> pa.Table:
+    """A row for each entry of an annotation.
 
-    If no effect has an owner, every ALT gets them all.
+    `kind` is a `Severity`, and `term` a Sequence Ontology term or else the words as given.
     """
-    if max(owners, default=-1) < 0:
-        matters = any(severity(term) >= Severity.UNRECOGNISED for _, term, _ in effects)
-        return [effects] * alts, matters
-    pairs = list(zip(owners, effects, strict=True))
-    return [[effect for owner, effect in pairs if owner == alt] for alt in range(alts)], False
+    codes, values = distinct(joined(words, biotype, loftee, mark="\0"))
+    given = [value.rsplit("\0", 2) for value in values.to_pylist()]
+    found = [classify(*own) for own in given]
+    terms = [term or own[0] for (_, term), own in zip(found, given, strict=True)]
+    return pa.table(
+        {
+            "gene": gene,
+            "kind": np.array([kind for kind, _ in found], np.int8)[codes],
+            "term": pa.array(terms, pa.string()).take(codes),
+            "rank": np.array([RANK.get(term, 0) for term in terms], np.int8)[codes],
+            "score": score,
+            "frequency": frequency,
+        }
+    )
 
 
-class Selection:
-    """Takes variants one at a time, and keeps those that may change a protein."""
+def with_column(table: pa.Table, name: str, values: object) -> pa.Table:
+    """The table with this column set."""
+    column = values if isinstance(values, pa.Array) else pa.array(values)
+    if name in table.column_names:
+        return table.set_column(table.column_names.index(name), name, column)
+    return table.append_column(name, column)
 
-    def __init__(self, account: Account) -> None:
-        self.account = account
-        self.names: list[str] = []
-        self._rows: list[tuple[int, str, float, str]] = []
-        self._left_out: dict[str, list[str]] = defaultdict(list)
-        self._counts: Counter[str] = Counter()
-        self._unrecognised: dict[str, None] = {}
 
-    def offer(self, name: str, effects: Iterable[Effect]) -> bool:
-        """Whether the variant is kept. If so, its genotypes must be the next row."""
-        worst: dict[str, tuple[Severity, float, str]] = {}
-        reason = Severity.UNSTATED
-        for gene, consequence, score in effects:
-            kind, term = classify(consequence)
-            if kind < Severity.UNRECOGNISED:
-                reason = max(reason, kind)
-                continue
-            if kind == Severity.UNRECOGNISED:
-                self._unrecognised[consequence] = None
-            elif kind == Severity.LOSS_OF_FUNCTION:
-                score = LOSS_OF_FUNCTION
-            rank = kind, -1.0 if math.isnan(score) else score, term
-            if gene not in worst or rank > worst[gene]:
-                worst[gene] = rank
-        if not worst:
-            self.skip(name, _LEFT_OUT[reason])
-            return False
-        for gene, (_, score, term) in worst.items():
-            self._rows.append((len(self.names), gene, score, term))
-        self.names.append(name)
-        return True
+def of_alleles(
+    entries: pa.Table, rows: Ints, alleles: Ints, blind: Bools | None = None
+) -> pa.Table:
+    """These entries, each with its `allele`."""
+    table = with_column(entries.take(rows), "allele", alleles.astype(np.int64))
+    return table if blind is None else blinded(table, blind)
 
-    def skip(self, name: str, reason: str) -> None:
-        """Leave a variant out. Only the first names are stored, as a genome has millions."""
-        self._counts[reason] += 1
-        if self._counts[reason] <= 20:
-            self._left_out[reason].append(name)
 
-    def calls(
-        self,
-        genotypes: sparse.csr_array,
-        sequenced: Bools,
-        genes: GeneNames,
-        flipped: Bools | None = None,
-    ) -> Calls:
-        """The kept variants that someone carries, given one row of genotypes for each.
+def blinded(table: pa.Table, blind: Bools) -> pa.Table:
+    """An entry that may be another allele's shows the gene, but not how much harm is done."""
+    if not blind.any():
+        return table
+    kind = np.asarray(table["kind"])
+    unknown = blind & (kind >= Severity.UNRECOGNISED)
+    table = with_column(table, "kind", np.where(unknown, np.int8(Severity.UNRECOGNISED), kind))
+    table = with_column(table, "term", pc.if_else(unknown, "", texts(table["term"])))
+    for name in ("score", "frequency"):
+        table = with_column(table, name, np.where(blind, np.nan, table[name]))
+    return table
 
-        `flipped` marks the rows that count the reference allele, because it is the minor one.
-        """
-        account = self.account
-        account.found["variants"] = len(self.names) + self._counts.total()
-        for reason, names in self._left_out.items():
-            account.drop("variants", reason, names, total=self._counts[reason])
-        table = pd.DataFrame(self._rows, columns=["row", "gene", "harmfulness", "consequence"])
-        table = table.astype({"row": np.int64, "gene": str, "harmfulness": float})
-        table["gene"] = genes.standardise(table["gene"], account)
-        table["variant"] = pd.array(self.names, dtype=str).take(table["row"].to_numpy())
-        table = self._usable(table, genotypes)
-        table["harmfulness"] = table["harmfulness"].where(table["harmfulness"] >= 0)
-        if flipped is not None:
-            self._mark_flipped(table, flipped[table["row"]])
-        if self._unrecognised:
-            account.warnings.append(
-                f"kept variants whose consequence is not a known term ({some(self._unrecognised)}),"
-                " as if they changed the protein"
-            )
-        rows = table["row"].to_numpy()
-        if not np.array_equal(rows, np.arange(genotypes.shape[0])):
-            genotypes = genotypes[rows]
-        return Calls(table[["variant", "gene", "harmfulness", "consequence"]], genotypes, sequenced)
 
-    def _usable(self, table: pd.DataFrame, genotypes: sparse.csr_array) -> pd.DataFrame:
-        """Rows with a gene and a carrier, each pair of variant and gene once."""
-        starts = genotypes.indptr[:-1]
-        carried = np.diff(genotypes.indptr) > 0
-        carried[carried] = np.maximum.reduceat(genotypes.data, starts[carried]) > 0
-        repeat = pd.Index(self.names).duplicated()
-        for reason, bad in {
-            "a repeat of an earlier record": repeat[table["row"]],
-            "no one analysed has the minor allele": ~carried[table["row"]],
-            "no gene name": table["gene"] == "",
-        }.items():
-            bad = pd.Series(bad).loc[table.index]
-            lost = np.setdiff1d(table["row"][bad], table["row"][~bad])
-            self.account.drop("variants", reason, [self.names[row] for row in lost])
-            table = table[~bad]
-        if table.empty:
-            reasons = "; ".join(str(g) for g in self.account.dropped if g.unit == "variants")
-            cause = f"no variant is left after dropping {reasons}" if reasons else "has no variants"
-            raise InputError(f"{self.account.name}: {cause}")
-        # Two names may have become one gene.
-        table = table.sort_values("harmfulness", ascending=False, kind="stable")
-        return table.drop_duplicates(["row", "gene"]).sort_index().reset_index(drop=True)
+def worst_effects(effects: pa.Table, alleles: int) -> tuple[Ints, pa.Table]:
+    """Each allele's worst kind of effect, and its worst effect in each gene, by allele.
 
-    def _mark_flipped(self, table: pd.DataFrame, flipped: Bools) -> None:
-        if len(names := table["variant"][flipped].unique()):
-            self.account.notes.append(
-                f"ALT is the major allele of {counted(len(names), 'variants')} ({some(names)}): "
-                "REF is counted, with unknown harmfulness, and the name ends in ':ref'"
-            )
-            table.loc[flipped, "harmfulness"] = np.nan
-            table.loc[flipped, "consequence"] = ""
-            table.loc[flipped, "variant"] += ":ref"
+    Of equal kinds the highest score counts. Non-coding effects are left out, and so are
+    synonymous ones of an allele that changes any protein.
+    """
+    allele, kind = np.asarray(effects["allele"]), np.asarray(effects["kind"])
+    kinds, frequency = np.zeros(alleles, np.int8), np.full(alleles, np.nan)
+    np.maximum.at(kinds, allele, kind)
+    known = np.flatnonzero(~np.isnan(effects["frequency"]))
+    np.fmax.at(frequency, allele[known], np.asarray(effects["frequency"])[known])
+    least = np.clip(kinds, Severity.SYNONYMOUS, Severity.UNRECOGNISED)
+    effects = effects.filter(kind >= least[allele])
+    allele, kind = np.asarray(effects["allele"]), np.asarray(effects["kind"])
+    score = np.where(kind == Severity.LOSS_OF_FUNCTION, LOSS_OF_FUNCTION, effects["score"])
+    score[kind == Severity.DOUBTED_LOSS] = np.nan
+    effects = with_column(with_column(effects, "score", score), "frequency", frequency[allele])
+    if np.all(np.diff(allele) > 0):
+        return kinds, effects
+    pair = allele << 32 | distinct(texts(effects["gene"]))[0]
+    order = np.lexsort((-np.asarray(effects["rank"]), -np.nan_to_num(score, nan=-1), -kind, pair))
+    starts = np.flatnonzero(np.diff(pair[order], prepend=-1))
+    # An allele's genes stay in the order in which the annotation first names them.
+    mention = np.minimum.reduceat(order, starts)
+    return kinds, effects.take(order[starts][np.lexsort((mention, allele[mention]))])
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What an annotation says of some alleles.
+
+    Attributes:
+        effects: as from `of_alleles`. An optional `by_id` numbers the entries that were found
+            by an ID, which another block of the file may repeat, and is otherwise -1.
+        swapped: which alleles it shows to be REF, where the genotype file does not say.
+        listed: the variants of an annotation table that were met.
+        symbols: pairs of gene ID and symbol.
+    """
+
+    effects: pa.Table
+    swapped: Bools
+    listed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    symbols: frozenset[tuple[str, str]] = frozenset()
+
+
+class Annotator(Protocol):
+    """A source of effects, which several threads may ask at once.
+
+    Attributes:
+        covers_all: whether every ALT of an annotated site should have an entry.
+    """
+
+    covers_all: bool
+
+    def describe(self, records: Records, alleles: Alleles, tally: Tally) -> Findings:
+        """The effects of the records' alleles. Doubts go to `tally`."""
+
+
+def symbol_pairs(identifiers: Texts, symbols: Texts) -> frozenset[tuple[str, str]]:
+    """The distinct pairs of an Ensembl ID and its symbol."""
+    ensembl = pc.starts_with(identifiers, "ENS")
+    pairs = joined(identifiers.filter(ensembl), symbols.filter(ensembl), mark="\0").unique()
+    return frozenset(pair.partition("\0")[::2] for pair in pairs.to_pylist())

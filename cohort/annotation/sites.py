@@ -1,7 +1,15 @@
 """One spelling for a chromosome and for a change of sequence, whichever program wrote it."""
 
 import re
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Self
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...runtime.arrays import Bools, Ints
+from .columns import Texts, among, joined, mapped, patched, rank_in_run, split
 
 Place = tuple[str, int, str, str]
 """A chromosome, a position, the bases there and the bases that replace them."""
@@ -13,14 +21,9 @@ _NAMED_PLACE = re.compile(r"(\w+?)[-:_](\d+)[-:_]([ACGTN]+|-)[-:_/>]([ACGTN]+|-)
 
 @lru_cache(maxsize=4096)
 def chromosome(name: str) -> str:
-    """`3` for `chr3`, `X` for PLINK's `23`, `MT` for `chrM`, `3` for pandas' `3.0`."""
-    bare = re.sub(r"(?i)^chr|(?<=^\d)\.0$|(?<=^\d\d)\.0$", "", name)
+    """`3` for `chr3` or `03`, `X` for PLINK's `23`, `MT` for `chrM`, `3` for pandas' `3.0`."""
+    bare = re.sub(r"(?i)^chr|^0(?=\d$)|(?<=^\d)\.0$|(?<=^\d\d)\.0$", "", name)
     return _OTHER_NAMES.get(bare, bare)
-
-
-def variant_name(chrom: str, position: int | str, ref: str, alt: str) -> str:
-    """What results call a variant."""
-    return f"{chromosome(chrom)}:{position}:{ref}:{alt}"
 
 
 def place(chrom: str, position: int, ref: str, alt: str) -> Place:
@@ -39,22 +42,106 @@ def place(chrom: str, position: int, ref: str, alt: str) -> Place:
     return chromosome(chrom), position, ref, alt
 
 
-def place_in_name(name: str) -> Place | None:
-    """The place that an ID such as `chr1:100:A:G` or `1-100-A-G` spells out."""
+def place_key(chrom: str, position: int, ref: str, alt: str) -> str:
+    """`place` as text, which for a substitution is the variant's usual name."""
+    return ":".join(str(part or "-") for part in place(chrom, position, ref, alt))
+
+
+def place_keys(chrom: Texts, position: Ints, ref: Texts, alt: Texts) -> Texts:
+    """`place_key` of whole columns, whose chromosomes are already spelled our way."""
+    other = ~(among(ref, *"ACGT") & among(alt, *"ACGT"))
+    chroms, refs, alts = (column.filter(other).to_pylist() for column in (chrom, ref, alt))
+    keys = list(map(place_key, chroms, position[other].tolist(), refs, alts))
+    return patched(joined(chrom, position, ref, alt), other, keys)
+
+
+def site_in_name(name: str) -> tuple[str, int, str, str] | None:
+    """The chromosome, position, REF and ALT that `chr1:100:A:G` or `1-100-A-G` spells out."""
     found = _NAMED_PLACE.fullmatch(name)
-    return place(found[1], int(found[2]), found[3], found[4]) if found else None
+    return (found[1], int(found[2]), found[3].upper(), found[4].upper()) if found else None
 
 
-def alleles_named(names: list[str], ref: str, alts: list[str], *, trimmed: bool) -> list[int]:
-    """The ALT that each of an annotator's names for alleles means, or -1.
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Some lines of a genotype file, without their calls.
 
-    With `trimmed`, VEP's habit is tried first: it drops a first base that all alleles share.
+    Attributes:
+        alts: each line's ALTs, with commas between.
+        passed: whether the line passed the caller's filters.
+        info: the INFO column, if there is one.
+        oriented: False if the format does not say which allele is REF.
+        names: what the file calls each line, if that is to be kept; empty where it is not.
     """
-    spellings = [alts, [place("", 0, ref, alt)[3] or "-" for alt in alts]]
-    real = [alt for alt in alts if alt != "*"]
-    if all(alt[0] == ref[0] for alt in real):
-        is_indel = any(len(alt) != len(ref) for alt in real)
-        short = [alt if alt == "*" else alt[1:] or "-" for alt in alts]
-        spellings.insert(0 if trimmed and is_indel else 1, short)
-    best = max(spellings, key=lambda spelling: len(set(spelling) & set(names)))
-    return [best.index(name) if name in best else -1 for name in names]
+
+    chrom: Texts
+    position: Ints
+    ids: Texts
+    ref: Texts
+    alts: Texts
+    passed: Bools
+    info: Texts | None = None
+    oriented: bool = True
+    names: Texts | None = None
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def part(self, lines: slice) -> Self:
+        """Consecutive lines."""
+        columns = {name: own for name, own in vars(self).items() if hasattr(own, "__len__")}
+        return replace(self, **{name: own[lines] for name, own in columns.items()})
+
+    def alleles(self) -> "Alleles":
+        """One row for each ALT."""
+        alt, record = split(self.alts, ",")
+        chrom = mapped(chromosome, self.chrom).take(record)
+        number = rank_in_run(record) + 1
+        return Alleles(record, number, chrom, self.position[record], self.ref.take(record), alt)
+
+
+@dataclass(frozen=True, eq=False)
+class Alleles:
+    """ALT alleles: each one's line among `Records`, and its number there, from 1."""
+
+    record: Ints
+    number: Ints
+    chrom: Texts
+    position: Ints
+    ref: Texts
+    alt: Texts
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+    @cached_property
+    def names(self) -> Texts:
+        """What results call each variant."""
+        return joined(self.chrom, self.position, self.ref, self.alt)
+
+    @cached_property
+    def keys(self) -> Texts:
+        """Each variant's `place_key`."""
+        return place_keys(self.chrom, self.position, self.ref, self.alt)
+
+    @cached_property
+    def is_snv(self) -> Bools:
+        """Whether each allele replaces one base with another."""
+        return among(self.ref, *"ACGT") & among(self.alt, *"ACGT")
+
+    @cached_property
+    def is_placeholder(self) -> Bools:
+        """Whether each allele stands for no change of its own."""
+        return among(self.alt, "*", "<*>", "<NON_REF>", ".")
+
+    def take(self, rows: Ints) -> "Alleles":
+        """Some of the alleles."""
+        chrom, ref, alt = (column.take(rows) for column in (self.chrom, self.ref, self.alt))
+        return Alleles(self.record[rows], self.number[rows], chrom, self.position[rows], ref, alt)
+
+    def swapped(self, which: Bools | None = None) -> "Alleles":
+        """With REF and ALT exchanged, in the marked rows or in all."""
+        which = np.ones(len(self), dtype=bool) if which is None else which
+        if not which.any():
+            return self
+        ref, alt = pc.if_else(which, self.alt, self.ref), pc.if_else(which, self.ref, self.alt)
+        return replace(self, ref=ref, alt=alt)

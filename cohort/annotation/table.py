@@ -1,188 +1,208 @@
-"""A table of variants' genes and consequences: VEP's, ANNOVAR's, regenie's or the user's own."""
+"""A table of variants' genes and consequences, joined to alleles by place or else by ID."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from itertools import repeat
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from ...runtime.arrays import Bools, Ints
 from ...runtime.errors import InputError
-from ...runtime.limits import check_size
 from ..genes import SYMBOL_COLUMNS
-from ..reconciliation import Account, counted, some
+from ..reconciliation import NAMES_STORED, Account, counted, some
 from ..tables.columns import Table
-from ..tables.table import Source, read_table
-from .consequences import annovar_consequences
-from .effects import Effect, share_out
-from .harmfulness import read_scores
-from .sites import Place, alleles_named, place, place_in_name
+from ..tables.table import Source
+from .annovar import annovar_columns, annovar_entries, gene_model
+from .columns import Texts, blank, distinct, joined, mapped, same, spans, split, texts
+from .consequences import PROTEIN_ALTERING
+from .effects import Findings, effect_table, of_alleles, symbol_pairs, with_column
+from .harmfulness import Asked, read_frequencies, read_scores
+from .layouts import NAME_COLUMNS, PLACE_COLUMNS, read_layout
+from .matching import Labels, tie
+from .sites import Alleles, Records, chromosome, place_key, place_keys, site_in_name
+from .tally import UNANNOTATED, Tally
+from .variant_names import places_in_names
 
-_NAME = ("variant", "variant_id", "Uploaded_variation", "id", "snp", "rsid", "marker")
-_PLACE = (
-    ("chrom", "chr", "chromosome"),
-    ("pos", "position", "start", "bp", "start_position"),
-    ("ref", "reference", "ref_allele", "reference_allele"),
-    ("alt", "alternate", "alt_allele", "alternate_allele"),
-)
 _CONSEQUENCE = (
     *("consequence", "most_severe_consequence", "annotation", "effect"),
     *("variant_classification", "category", "function"),
 )
 _GENE = (*SYMBOL_COLUMNS, "gene_id", "set")
-_VEP_NAME = re.compile(r"(\w+)_(\d+)_([ACGTN]+|-)/[-ACGTN*/]+")
-_ASSUMED = "protein_altering_variant"
 
-Key = Place | str
+
+class _Index:
+    """The rows that hold each value of a column. An empty value or `.` is never found."""
+
+    def __init__(self, column: Texts) -> None:
+        self.codes, self.values = distinct(column)
+        self._code = dict(zip(self.values.to_pylist(), range(len(self.values)), strict=True))
+        for nothing in ("", "."):
+            self._code.pop(nothing, None)
+        self._rows = np.argsort(self.codes, kind="stable")
+        self._counts = np.bincount(self.codes)
+        self._starts = np.cumsum(self._counts) - self._counts
+
+    def find(self, values: Texts) -> Ints:
+        """Each value's code, or -1."""
+        return np.fromiter(map(self._code.get, values.to_pylist(), repeat(-1)), np.int64)
+
+    def rows(self, codes: Ints) -> tuple[Ints, Ints]:
+        """Pairs of a row and the position of its code among `codes`."""
+        counts = np.where(codes < 0, 0, self._counts[codes])
+        asked = np.repeat(np.arange(len(codes)), counts)
+        return self._rows[spans(self._starts[codes], counts)], asked
 
 
 class Annotations:
-    """Effects by variant, found by place and alleles or else by ID."""
+    """The entries of an annotation file."""
 
-    def __init__(self, source: Source, harmfulness: str | None, account: Account) -> None:
+    def __init__(self, source: Source, asked: Asked, account: Account) -> None:
         self.account = account
-        self.ambiguous = 0
-        self._effects: dict[Key, list[tuple[str, Effect]]] = defaultdict(list)
-        self._found: set[Key] = set()
-        self._lacking: list[str] = []
-        table = _read(source, account)
-        identifiers, symbols = table.text(table.find("gene_id", "gene")), _symbols(table)
-        self.symbols = set(zip(identifiers.tolist(), symbols.tolist(), strict=True))
-        scores = read_scores(table, harmfulness, account)
-        alleles = table.text(table.find("Allele")).tolist()
-        rows = _keys(table, alleles), alleles, _consequences(table, account), scores.tolist()
-        for key, allele, pairs, score in zip(*rows, strict=True):
-            self._effects[key] += [(allele, (gene, term, score)) for gene, term in pairs]
-        self._effects = dict(self._effects)
+        table = read_layout(source, account)
 
-    def effects(self, record: Any, alts: list[str]) -> Sequence[Sequence[Effect]]:
-        """The effects of each ALT of a VCF's record."""
-        found = [self.at(place(record.CHROM, record.POS, record.REF, alt)) for alt in alts]
-        if any(found):
-            return found
-        names = [name for name in (record.ID or "").split(";") if name in self._effects]
-        if not names:
-            self.lacks(f"{record.CHROM}:{record.POS}:{record.REF}:{alts[0]}")
-            return found
-        self._found.update(names)
-        alleles, effects = zip(*(row for name in names for row in self._effects[name]), strict=True)
-        owners = alleles_named(list(alleles), record.REF, alts, trimmed=True)
-        shared, guessed = share_out(effects, owners, len(alts))
-        self.ambiguous += guessed and len(alts) > 1
-        return shared
+        def column(*names: str) -> Texts:
+            found = table.find(*names)
+            return blank(len(table)) if found is None else texts(table.text(found))
 
-    def at(self, key: Key | None) -> list[Effect]:
-        """The effects listed for a place or an ID."""
-        if key is None or key not in self._effects:
-            return []
-        self._found.add(key)
-        return [effect for _, effect in self._effects[key]]
+        identifiers, symbols = column("gene_id", "gene"), column(*_GENE)
+        if (found := table.find(*_GENE)) is not None:
+            symbols = pc.if_else(table.missing(found), identifiers, symbols)
+        self.symbols = symbol_pairs(identifiers, symbols)
+        self.covers_all = table.find("Allele") is not None
+        rows, genes, self._words = _entries(table, symbols, account)
+        self._entries = effect_table(
+            genes,
+            self._words,
+            column("biotype", "transcript_biotype").take(rows),
+            column("LoF", "loftee").take(rows),
+            read_scores(table, asked.harmfulness, account)[rows],
+            read_frequencies(table, asked.frequency, account)[rows],
+        )
+        described = _variants(table, column("Allele"), column("Location"))
+        keys, self._names, self._alleles = (own.take(rows) for own in described)
+        self._locations = column("Location").take(rows)
+        self._variants = _Index(pc.if_else(same(keys, ""), self._names, keys))
 
-    def lacks(self, name: str) -> None:
-        """Note a variant that is not listed, as an example for `reconcile`."""
-        if len(self._lacking) < 3:
-            self._lacking.append(name)
+    @cached_property
+    def _ids(self) -> _Index:
+        return _Index(self._names)
 
-    def reconcile(self, genotypes: Account) -> None:
-        """Record how many of the listed variants had genotypes, and refuse if none had."""
-        unused = [_spelled(key) for key in self._effects if key not in self._found]
-        self.account.found["variants"] = len(self._effects)
-        self.account.used["variants"] = len(self._found)
-        self.account.drop("variants", f"not in {genotypes.name}, or filtered there", unused)
-        if self._lacking and not self._found:
+    def describe(self, records: Records, alleles: Alleles, tally: Tally) -> Findings:
+        """The effects of the records' alleles. Doubts go to `tally`."""
+        ids = records.ids.take(alleles.record)
+        codes, swapped = self._variants.find(alleles.keys), np.zeros(len(alleles), dtype=bool)
+        if not records.oriented:
+            swapped = self._orient(alleles, ids, codes)
+        found = [(*self._variants.rows(codes), np.zeros(0, dtype=bool))]
+        left = codes < 0
+        for turned in (False,) if records.oriented else (False, True):
+            if left.any():
+                named = alleles.swapped() if turned else alleles
+                rows, allele, blind = self._by_id(named, ids, left, tally)
+                found.append((rows, allele, blind))
+                left[allele], swapped[allele] = False, turned
+        rows, allele, blind = map(np.concatenate, zip(*found, strict=True))
+        blind = np.append(np.zeros(len(rows) - len(blind), dtype=bool), blind)
+        effects = of_alleles(self._entries, rows, allele, blind)
+        by_id = np.where(np.arange(len(rows)) < len(found[0][0]), -1, rows)
+        return Findings(with_column(effects, "by_id", by_id), swapped, self._variants.codes[rows])
+
+    def reconcile(self, listed: Ints, tally: Tally, genotypes: Account) -> None:
+        """Record how many of the variants had genotypes, and refuse if none had."""
+        names = self._variants.values
+        unused = np.flatnonzero(np.bincount(listed, minlength=len(names)) == 0)
+        examples = names.take(unused[:NAMES_STORED]).to_pylist()
+        used, lacking = len(names) - len(unused), tally.names.get(UNANNOTATED)
+        self.account.found["variants"], self.account.used["variants"] = len(names), used
+        reason = f"not in {genotypes.name}"
+        self.account.drop("variants", reason, examples, total=len(unused), expected=True)
+        if lacking and not used:
             raise InputError(
                 f"{self.account.name}: none of its {counted(len(unused), 'variants')} "
-                f"({some(unused[:3])}) is in {genotypes.name} ({some(self._lacking)}); "
+                f"({some(examples[:3])}) is in {genotypes.name} ({some(lacking[:3])}); "
                 "do both use the same IDs, or the same genome build?"
             )
-        if self._lacking and len(unused) > 4 * len(self._found):
+        if lacking and len(unused) > 4 * used:
             self.account.warnings.append(
-                f"only {len(self._found):,} of its {len(self._effects):,} variants are in "
+                f"only {used:,} of its {len(names):,} variants are in "
                 f"{genotypes.name}; check that both use the same genome build"
             )
 
+    def _orient(self, alleles: Alleles, ids: Texts, codes: Ints) -> Bools:
+        """Which alleles are listed the other way round. Their `codes` are set."""
+        swapped = np.zeros(len(alleles), dtype=bool)
+        doubtful = np.flatnonzero((codes < 0) | ~alleles.is_snv)
+        turned = alleles.take(doubtful).swapped()
+        other = self._variants.find(turned.keys)
+        # An insertion and a deletion at one place have the same two alleles: an ID tells which.
+        named = np.zeros(len(doubtful), dtype=bool)
+        against = named.copy()
+        for index in np.flatnonzero((other >= 0) & ~turned.is_snv):
+            if site := site_in_name(ids[doubtful[index]].as_py()):
+                named[index] = place_key(*site) == turned.keys[index].as_py()
+                against[index] = place_key(*site) == alleles.keys[doubtful[index]].as_py()
+        unclaimed = (codes[doubtful] < 0) & ~np.isin(other, codes) & ~against
+        chosen = (other >= 0) & (named | unclaimed)
+        swapped[doubtful[chosen]], codes[doubtful[chosen]] = True, other[chosen]
+        return swapped
 
-def _read(source: Source, account: Account) -> Table:
-    expect = (*_NAME, *_PLACE[0], *SYMBOL_COLUMNS)
-    table = read_table(
-        source, expect=expect, header_optional=True, short_rows=True, account=account
-    )
-    check_size(table.name, len(table), "variants")
-    if not len(table):
-        raise InputError(f"{table.name}: has a header but no rows")
-    if table.has_header:
-        return _with_extra(table)
-    if len(table.names) not in (3, 4):
-        raise InputError(
-            f"{table.name}: needs a header that names its columns (variant, gene, consequence), "
-            "or the three or four columns of regenie's annotation file"
-        )
-    # regenie: variant, gene, category, with a domain before the category or a weight after it.
-    category = 3 if len(table.names) == 4 and table.number_share(3) < 1 else 2
-    cells = [table.cells[column] for column in (0, 1, category)]
-    return replace(table, names=["variant", "gene", "category"], cells=cells)
+    def _by_id(
+        self, alleles: Alleles, ids: Texts, left: Bools, tally: Tally
+    ) -> tuple[Ints, Ints, Bools]:
+        """Entries of the alleles that are `left`. Those with one ID and position are a site."""
+        members = np.flatnonzero(np.isin(alleles.position, alleles.position[left]))
+        alleles, ids = alleles.take(members), ids.take(members)
+        sites = distinct(joined(ids, alleles.position))[0]
+        firsts = np.unique(sites, return_index=True)[1]
+        names, owner = split(ids.take(firsts), ";")
+        rows, asked = self._ids.rows(self._ids.find(names))
+        near = self._near(rows, asked, alleles.position[firsts][owner[asked]])
+        rows, site = rows[near], owner[asked[near]]
+        numbers = np.zeros(len(rows), np.int64)
+        labels = Labels(site, self._alleles.take(rows), numbers, self._words.take(rows))
+        entry, allele, blind = tie(labels, alleles, sites, tally, asked=left[members])
+        return rows[entry], members[allele], blind
+
+    def _near(self, rows: Ints, asked: Ints, positions: Ints) -> Bools:
+        """Of an ID that is listed at several locations, only the nearest is meant."""
+        found = pc.extract_regex(self._locations.take(rows), r":(?P<start>[0-9]{1,12})")
+        starts = np.asarray(pc.struct_field(found, 0).fill_null("0").cast(pa.int64()))
+        distance = np.abs(starts - positions)
+        least = np.full(asked.max(initial=0) + 1, np.iinfo(np.int64).max)
+        np.minimum.at(least, asked, distance)
+        return np.asarray(distance <= least[asked] + 1)
 
 
-def _with_extra(table: Table) -> Table:
-    """VEP's default output packs most fields into one column, as `SYMBOL=A;PolyPhen=B`."""
-    if (column := table.find("Extra")) is None:
-        return table
-    fields = [dict(re.findall(r"([^;=]+)=([^;]*)", cell)) for cell in table.text(column)]
-    if not any(fields):
-        return table
-    extra = read_table(pd.DataFrame(fields, dtype=str))
-    return replace(table, names=table.names + extra.names, cells=table.cells + extra.cells)
-
-
-def _keys(table: Table, alleles: list[str]) -> list[Key]:
-    columns = [column for names in _PLACE if (column := table.find(*names)) is not None]
-    if len(columns) < len(_PLACE):
-        column = table.find(*_NAME)
+def _variants(table: Table, alleles: Texts, locations: Texts) -> tuple[Texts, Texts, Texts]:
+    """Each row's `place_key`, its ID and its allele, any of which may be empty."""
+    columns = [column for names in PLACE_COLUMNS if (column := table.find(*names)) is not None]
+    if len(columns) < len(PLACE_COLUMNS):
+        column = table.find(*NAME_COLUMNS)
         if column is None:
             raise InputError(
                 f"{table.name}: needs a column 'variant', or 'chrom', 'pos', 'ref' and 'alt'; "
                 f"its columns are {some(table.names, 30)}"
             )
-        return list(map(_key_of_name, table.text(column).tolist(), alleles))
+        names = texts(table.text(column))
+        keys, alleles = places_in_names(names, alleles, locations)
+        return keys, names, alleles
     positions = table.numbers(columns[1])
-    whole = np.isfinite(positions) & (positions == np.round(positions))
+    whole = (np.abs(positions) < 1e15) & (positions == np.round(positions))
     table.refuse(~whole, columns[1], "is not a position")
-    chrom, _, ref, alt = (table.text(column).tolist() for column in columns)
-    return list(map(place, chrom, map(int, positions), ref, alt))
+    chrom, ref, alt = (texts(table.text(columns[index])) for index in (0, 2, 3))
+    keys = place_keys(mapped(chromosome, chrom), positions.astype(np.int64), ref, alt)
+    return keys, blank(len(table)), blank(len(table))
 
 
-def _key_of_name(name: str, allele: str) -> Key:
-    """VEP names a variant that had no ID by its place, an insertion's being the base after it."""
-    if allele and (found := _VEP_NAME.fullmatch(name)):
-        return place(found[1], int(found[2]), found[3].strip("-"), allele)
-    return place_in_name(name) or name
-
-
-def _symbols(table: Table) -> pd.Series:
-    """Each row's symbol, or its gene ID where it has none."""
-    if (column := table.find(*_GENE)) is None:
-        return table.text(None)
-    return table.text(column).mask(table.missing(column), table.text(table.find("gene_id", "gene")))
-
-
-def _consequences(table: Table, account: Account) -> Iterator[list[tuple[str, str]]]:
-    """Each row's genes, each with its consequence."""
-    models = [name[4:] for name in table.names if re.match(r"Func[._]", name)]
-    if models:
-        model = max(models, key=lambda name: "refGene" in name)
-        columns = (table.require(f"{stem}{model}") for stem in ("Gene", "Func", "ExonicFunc"))
-        return map(annovar_consequences, *(table.text(column).tolist() for column in columns))
+def _entries(table: Table, symbols: Texts, account: Account) -> tuple[Ints, Texts, Texts]:
+    """An entry for each gene of each row: its row, the gene, and the consequence there."""
+    if (model := gene_model(table.names)) is not None:
+        columns = map(table.require, annovar_columns(model))
+        return annovar_entries(*(texts(table.text(column)) for column in columns))
     table.require("gene", *_GENE)
     if (column := table.find(*_CONSEQUENCE)) is None:
         account.notes.append("it has no column of consequences, so every variant in it is used")
-    terms = [_ASSUMED] * len(table) if column is None else table.text(column).tolist()
-    return (
-        [(gene.strip(), term) for gene in re.split("[;,]", genes)]
-        for genes, term in zip(_symbols(table).tolist(), terms, strict=True)
-    )
-
-
-def _spelled(key: Key) -> str:
-    return key if isinstance(key, str) else ":".join(str(part or "-") for part in key)
+    words = pa.repeat(PROTEIN_ALTERING, len(table)) if column is None else table.text(column)
+    genes, rows = split(pc.replace_substring(symbols, ",", ";"), ";")
+    return rows, pc.utf8_trim_whitespace(genes), texts(words).take(rows)

@@ -1,176 +1,212 @@
-"""The annotations that VEP, SnpEff and ANNOVAR write into a VCF's INFO column."""
+"""The annotations that VEP, SnpEff, bcftools and ANNOVAR write into a VCF's INFO column."""
 
-import math
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any, Protocol
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...runtime.arrays import Floats, Ints
 from ...runtime.errors import InputError
 from ..reconciliation import Account
 from ..tables.layout import column_key
-from .consequences import annovar_consequences
-from .effects import Effect, share_out
-from .harmfulness import ScoreField, choose_field
-from .sites import alleles_named
+from .annovar import annovar_columns, annovar_entries, gene_model
+from .columns import Pairs, Texts, among, blank, distinct, same, scattered, split
+from .effects import Findings, effect_table, of_alleles, symbol_pairs, with_column
+from .harmfulness import Asked, BadScore, ScoreField, choose_field, choose_frequency
+from .info_numbers import numbers_by_allele
+from .matching import Labels, tie
+from .sites import Alleles, Records
+from .tally import Tally
 
 _HOW_TO_ANNOTATE = (
     "annotate it with VEP (vep --vcf --symbol --polyphen b), SnpEff or ANNOVAR, "
     "or give a table of variants and genes (--annotation)"
 )
+_SUBFIELDS = {
+    "words": ("consequence", "annotation"),
+    "symbol": ("symbol", "genename"),
+    "gene": ("gene", "geneid"),
+    "allele": ("allele",),
+    "number": ("allelenum",),
+    "biotype": ("biotype", "transcriptbiotype"),
+    "loftee": ("lof",),
+    "change": ("dnachange",),
+}
 
 
-class Annotator(Protocol):
-    """A source of the effects of a VCF's records.
+@dataclass(frozen=True)
+class InfoKey:
+    """A key's declaration: its `Number`, and its subfields if it is an annotation."""
 
-    Attributes:
-        symbols: pairs of gene ID and symbol met so far.
-        ambiguous: how many records had effects that could not be tied to one ALT.
-    """
-
-    symbols: set[tuple[str, str]]
-    ambiguous: int
-
-    def effects(self, record: Any, alts: list[str]) -> Sequence[Sequence[Effect]]:
-        """The effects of each ALT."""
+    number: str
+    subfields: tuple[str, ...]
 
 
-def find_annotator(reader: Any, harmfulness: str | None, account: Account) -> Annotator:
-    """The annotation that the header declares. Of several, the first with the scores wanted."""
-    lines = (line.info() for line in reader.header_iter())
-    info = {line["ID"]: line for line in lines if line["HeaderType"] == "INFO"}
-    layouts = {key: fields for key, line in info.items() if (fields := _subfields(line))}
-    models = [key[4:] for key in info if key.startswith("Func") and f"Gene{key[4:]}" in info]
-    if not layouts and not models:
-        raise InputError(f"{account.name}: has no gene annotation; {_HOW_TO_ANNOTATE}")
-    available = [name for fields in layouts.values() for name in fields] + list(info)
-    field = choose_field(harmfulness, available, account)
-    scores = _Scores(field, info, account.name)
-    if layouts:
-        key = max(layouts, key=lambda k: (scores.name in layouts[k], k == "CSQ"))
-        account.notes.append(f"genes and consequences from INFO/{key}")
-        annotator: Annotator = _Transcripts(key, layouts[key], scores)
-    else:
-        model = max(models, key=lambda name: "refGene" in name)
-        account.notes.append(f"genes and consequences from ANNOVAR's INFO/Gene{model}")
-        annotator = _Annovar(model, scores)
-    return annotator
+def info_keys(header: Iterable[str]) -> dict[str, InfoKey]:
+    """The keys that the lines of a header declare."""
+    keys = {}
+    for line in header:
+        if line.startswith("##INFO=<"):
+            pairs = re.findall(r'(\w+)=("(?:[^"\\]|\\.)*"|[^,>]*)', line[8:])
+            values = dict(reversed(pairs))
+            listed = values.get("Description", "").rpartition(":")[2]
+            names = tuple(name.strip("\"' ") for name in listed.split("|"))
+            known = set(map(column_key, names))
+            complete = known & {*_SUBFIELDS["words"]} and known & {"symbol", "genename", "gene"}
+            keys[values.get("ID", "")] = InfoKey(
+                values.get("Number", "."), names if complete else ()
+            )
+    return keys
 
 
-def _subfields(line: dict[str, str]) -> list[str]:
-    """The names in VEP's `Format: a|b` or SnpEff's `'a | b'`, if they are of an annotation."""
-    listed = line.get("Description", "").rpartition(":")[2]
-    names = [name.strip("\"' ") for name in listed.split("|")]
-    keys = set(map(column_key, names))
-    complete = keys & {"consequence", "annotation"} and keys & {"symbol", "genename", "gene"}
-    return names if complete else []
+class InfoAnnotation:
+    """The annotation that a header declares. Of several, the first with the scores wanted."""
 
+    def __init__(self, header: Iterable[str], asked: Asked, account: Account) -> None:
+        self._keys, self._file = info_keys(header), account.name
+        layouts = {key: own.subfields for key, own in self._keys.items() if own.subfields}
+        self._model = gene_model(self._keys)
+        if not layouts and self._model is None:
+            raise InputError(f"{account.name}: has no gene annotation; {_HOW_TO_ANNOTATE}")
+        available = [name for names in layouts.values() for name in names] + list(self._keys)
+        score = choose_field(asked.harmfulness, available, account)
+        self._numbers = {
+            "score": score,
+            "frequency": choose_frequency(asked.frequency, available, account),
+        }
+        wanted = score.name if score else None
+        self._key = max(layouts, key=lambda k: (wanted in layouts[k], k == "CSQ"), default=None)
+        self._layout = layouts.get(self._key or "", ())
+        for field in filter(None, self._numbers.values()):
+            if field.name not in (*self._layout, *self._keys):
+                raise InputError(f"{self._file}: {field.name!r} is not a field of {self._key}")
+        source = f"INFO/{self._key}" if self._key else f"ANNOVAR's INFO/Gene{self._model}"
+        account.notes.append(f"genes and consequences from {source}")
+        self.covers_all = "allele" in map(column_key, self._layout)
 
-class _Scores:
-    """Reads the chosen field, and names the record where it holds no score."""
-
-    def __init__(self, field: ScoreField | None, info: dict[str, Any], file: str) -> None:
-        self.name = field.name if field else None
-        self.in_info = self.name in info
-        self._per_alt = self.in_info and info[self.name or ""].get("Number") == "A"
-        self._read = lru_cache(maxsize=1 << 16)(field.read) if field else lambda _: math.nan
-        self._file = file
-
-    def read(self, value: Any, record: Any) -> float:
-        try:
-            return round(self._read(value), 6)  # htslib holds numbers as float32
-        except ValueError as error:
-            where = f"{self._file}, at {record.CHROM}:{record.POS}, field {self.name!r}"
-            raise InputError(f"{where}: {value!r} {error}") from None
-
-    def of_alts(self, record: Any, count: int) -> list[float]:
-        """Each ALT's score, from a key of INFO."""
-        value = record.INFO.get(self.name)
-        parts = value.split(",") if isinstance(value, str) else value
-        if self._per_alt and isinstance(parts, list | tuple) and len(parts) == count:
-            return [self.read(part, record) for part in parts]
-        return [self.read(value, record)] * count
-
-
-class _Transcripts:
-    """VEP's CSQ and SnpEff's ANN: an entry of `|`-separated fields per allele and transcript."""
-
-    def __init__(self, key: str, fields: list[str], scores: _Scores) -> None:
-        self.symbols: set[tuple[str, str]] = set()
-        self.ambiguous = 0
-        self._key, self._scores, self._width = key, scores, len(fields)
-        keys = [column_key(name) for name in fields]
-
-        def position(*names: str) -> int:
-            """A field that is absent is the empty one that `effects` adds to each entry."""
-            return next((keys.index(name) for name in names if name in keys), -1)
-
-        self._consequence = position("consequence", "annotation")
-        self._symbol, self._gene = position("symbol", "genename"), position("gene", "geneid")
-        self._allele, self._number = position("allele"), position("allelenum")
-        self._score = fields.index(scores.name) if scores.name in fields else -1
-        self._trimmed = "annotation" not in keys
-
-    def effects(self, record: Any, alts: list[str]) -> Sequence[Sequence[Effect]]:
-        text = record.INFO.get(self._key)
-        if not isinstance(text, str) or text == ".":
-            return [()] * len(alts)
-        entries = [f"{entry}|".split("|") for entry in text.split(",")]
-        effects = []
-        for entry in entries:
-            if len(entry) <= self._width:
-                entry += [""] * (self._width + 1 - len(entry))
-            symbol, gene, score = entry[self._symbol], entry[self._gene], entry[self._score]
-            self.symbols.add((gene, symbol))
-            harm = self._scores.read(score, record) if score else math.nan
-            effects.append((symbol or gene, entry[self._consequence], harm))
-        by_alt = self._by_alt(record.REF, alts, entries, effects)
-        if self._score >= 0 or not self._scores.in_info:
-            return by_alt
-        return [
-            [(gene, consequence, score) for gene, consequence, _ in own]
-            for own, score in zip(by_alt, self._scores.of_alts(record, len(alts)), strict=True)
-        ]
-
-    def _by_alt(
-        self, ref: str, alts: list[str], entries: list[list[str]], effects: list[Effect]
-    ) -> Sequence[Sequence[Effect]]:
-        """A record split after annotation still holds the entries of its former ALTs."""
-        named = [entry[self._allele] for entry in entries]
-        if len(alts) == 1 and len(set(named)) == 1:
-            return [effects]
-        if len(alts) > 1 and all(entry[self._number].isdecimal() for entry in entries):
-            owners = [int(entry[self._number]) - 1 for entry in entries]
+    def describe(self, records: Records, alleles: Alleles, tally: Tally) -> Findings:
+        """The effects of the records' alleles. Doubts go to `tally`."""
+        assert records.info is not None
+        info = Pairs(records.info)
+        text = info.values(self._key) if self._key else records.info
+        first = _first_of_site(records, text)
+        annotated = (first == np.arange(len(records))) & ~among(text, "", ".")
+        if self._key:
+            entries, record = split(text.filter(annotated), ",")
+            record, columns = np.flatnonzero(annotated)[record], self._subfields(entries)
         else:
-            owners = alleles_named(named, ref, alts, trimmed=self._trimmed)
-        shared, guessed = share_out(effects, owners, len(alts))
-        self.ambiguous += guessed
-        return shared
+            record, columns = self._annovar(info)
+            columns = {name: own.filter(annotated[record]) for name, own in columns.items()}
+            record = record[annotated[record]]
+        empty = blank(len(record))
+        symbol, gene, biotype, loftee, spelling, number = (
+            columns.get(name, empty)
+            for name in ("symbol", "gene", "biotype", "loftee", "allele", "number")
+        )
+        score, frequency = (
+            self._read(field, columns.get(name), records, record)
+            for name, field in self._numbers.items()
+        )
+        names = pc.if_else(same(symbol, ""), gene, symbol)
+        table = effect_table(names, columns["words"], biotype, loftee, score, frequency)
+        if "change" in columns:
+            spelling = _changed_to(columns["change"], records.position[record])
+        trimmed = "annotation" not in map(column_key, self._layout) and "change" not in columns
+        labels = Labels(record, spelling, _whole(number), columns["words"], trimmed)
+        effects = of_alleles(table, *tie(labels, alleles, first[alleles.record], tally))
+        for name, field in self._numbers.items():
+            if field and name not in columns:
+                declared = self._keys[field.name].number
+                cells = numbers_by_allele(info, field.name, declared, alleles, effects, tally)
+                values = self._read(field, cells, records, alleles.record)
+                effects = with_column(effects, name, values[effects["allele"]])
+        swapped = np.zeros(len(alleles), dtype=bool)
+        return Findings(effects, swapped, symbols=symbol_pairs(gene, symbol))
+
+    def _subfields(self, entries: Texts) -> dict[str, Texts]:
+        """The `|`-separated fields of each entry that are of use."""
+        keys = [column_key(name) for name in self._layout]
+        wanted = {
+            role: keys.index(name)
+            for role, names in _SUBFIELDS.items()
+            for name in reversed(names)
+            if name in keys
+        }
+        for role, field in self._numbers.items():
+            if field and field.name in self._layout:
+                wanted[role] = self._layout.index(field.name)
+        parts = pc.split_pattern(entries, "|", max_splits=max(wanted.values()) + 1)
+        bounds = parts.offsets.to_numpy()
+        places = {role: bounds[:-1] + index for role, index in wanted.items()}
+        return {
+            role: parts.values.take(pa.array(own, mask=own >= bounds[1:])).fill_null("")
+            for role, own in places.items()
+        }
+
+    def _annovar(self, info: Pairs) -> tuple[Ints, dict[str, Texts]]:
+        """ANNOVAR repeats its keys for each ALT, and closes each set with ALLELE_END."""
+        assert self._model is not None
+        closed = np.append(False, same(info.items, "ALLELE_END")[:-1])
+        opens = closed | (np.diff(info.rows, prepend=-1) > 0)
+        sets, record = np.cumsum(opens) - 1, info.rows[opens]
+
+        def of_sets(key: str) -> Texts:
+            found, values = info.find(key)
+            return scattered(values, sets[found], len(record))
+
+        names, regions, changes = map(of_sets, annovar_columns(self._model))
+        rows, symbol, words = annovar_entries(names, regions, changes)
+        used = ~same(names, "")[rows]
+        rows, symbol, words = rows[used], symbol.filter(used), words.filter(used)
+        number = rows - np.searchsorted(record, record[rows]) + 1
+        # A lone set that is not closed is not known to be the first ALT's.
+        closes = np.bincount(info.rows[same(info.items, "ALLELE_END")], minlength=record[-1] + 1)
+        number[closes[record[rows]] == 0] = 0
+        columns = {"symbol": symbol, "words": words, "number": pa.array(number).cast(pa.string())}
+        for role, field in self._numbers.items():
+            if field:
+                columns[role] = of_sets(field.name).take(rows)
+        return record[rows], columns
+
+    def _read(
+        self, field: ScoreField | None, cells: Texts | None, records: Records, record: Ints
+    ) -> Floats:
+        if field is None or cells is None:
+            return np.full(len(record), np.nan)
+        try:
+            return field.read_cells(cells)
+        except BadScore as error:
+            line = record[error.row]
+            where = f"{self._file}, at {records.chrom[line]}:{records.position[line]}"
+            value = cells[error.row].as_py()
+            raise InputError(f"{where}, field {field.name!r}: {value!r} {error}") from None
 
 
-class _Annovar:
-    """ANNOVAR repeats its keys for each ALT, and closes each set with ALLELE_END."""
+def _first_of_site(records: Records, text: Texts) -> Ints:
+    """For each record, the first that was split from the same site: it has the same entries."""
+    first = np.arange(len(records))
+    beside = np.diff(records.position) == 0
+    shared = np.flatnonzero(np.append(beside, False) | np.append(False, beside))
+    run = np.cumsum(np.append(True, ~beside))[shared]
+    sites = run << 32 | distinct(text.take(shared))[0]
+    _, earliest, which = np.unique(sites, return_index=True, return_inverse=True)
+    first[shared] = shared[earliest[which]]
+    return first
 
-    def __init__(self, model: str, scores: _Scores) -> None:
-        self.symbols: set[tuple[str, str]] = set()
-        self.ambiguous = 0
-        self._keys = [f"{stem}{model}" for stem in ("Gene", "Func", "ExonicFunc")]
-        self._scores = scores
 
-    def effects(self, record: Any, alts: list[str]) -> Sequence[Sequence[Effect]]:
-        sets: list[dict[str, Any]] = [{}]
-        for key, value in record.INFO:
-            if key == "ALLELE_END":
-                sets.append({})
-            else:
-                sets[-1][key] = value
-        found = [self._of_set(own, record) for own in sets if self._keys[0] in own]
-        if len(found) == len(alts):
-            return found
-        shared, guessed = share_out([effect for own in found for effect in own], [], len(alts))
-        self.ambiguous += guessed
-        return shared
+def _whole(numbers: Texts) -> Ints:
+    codes, values = distinct(numbers)
+    whole = [int(text) if re.fullmatch("[0-9]{1,4}", text) else 0 for text in values.to_pylist()]
+    return np.array(whole, np.int64)[codes]
 
-    def _of_set(self, values: dict[str, Any], record: Any) -> list[Effect]:
-        score = self._scores.read(values.get(self._scores.name or ""), record)
-        texts = (str(values.get(key) or "") for key in self._keys)
-        return [(gene, term, score) for gene, term in annovar_consequences(*texts)]
+
+def _changed_to(changes: Texts, positions: Ints) -> Texts:
+    """The record's own ALT in bcftools' `3110C>A+3111A>G`."""
+    found = (
+        re.search(rf"(?:^|\+){position}[A-Z]+>([A-Z]+)", change)
+        for change, position in zip(changes.to_pylist(), positions.tolist(), strict=True)
+    )
+    return pa.array([own[1] if own else "" for own in found], pa.string())

@@ -10,13 +10,15 @@ from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.errors import InputError
 from ...runtime.limits import check_size
 from ..annotation.consequences import sequence_ontology
-from ..annotation.harmfulness import read_scores
+from ..annotation.harmfulness import Asked, read_frequencies, read_scores
 from ..cohort import MISSING, Synonymous
 from ..genes import GeneNames
 from ..ids import Roster
 from ..reconciliation import Account
 from ..tables.columns import Table
 from ..tables.table import Source, read_table
+
+POPULATION_FREQUENCY = "population_frequency"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,8 @@ class Calls:
     Attributes:
         variants: `variant`, `gene`, `harmfulness` and, where the file gives it, `consequence`.
             With read depths, `depth_cases` and `depth_controls` are each group's mean at the site.
-            `chromosome` is there if the names do not start with it.
+            `chromosome` is there if the names do not start with it, and `POPULATION_FREQUENCY` if
+            it was asked for.
         genotypes: int8 dosages, rows of `variants` by the roster's analysed people.
         sequenced: which of those people the file covers.
         mutation_count: each person's somatic mutations, for a MAF.
@@ -48,13 +51,13 @@ class Calls:
 
 def read_call_tables(
     sources: tuple[Source, Source],
-    harmfulness: str | None,
+    asked: Asked,
     roster: Roster,
     genes: GeneNames,
     accounts: tuple[Account, Account],
 ) -> Calls:
     """Read `variants.tsv` and `genotypes.tsv`. A pair that is not listed has dosage 0."""
-    variants, names = _read_variants(sources[0], harmfulness, genes, accounts[0])
+    variants, names = _read_variants(sources[0], asked, genes, accounts[0])
     genotypes = _read_genotypes(sources[1], names, roster, accounts)
     rows = names.get_indexer(variants["variant"])
     return Calls(variants, genotypes[rows], np.ones(len(roster), dtype=bool))
@@ -82,7 +85,7 @@ def call_table(variants: pd.DataFrame, genotypes: sparse.csr_array, ids: pd.Seri
 
 
 def _read_variants(
-    source: Source, harmfulness: str | None, genes: GeneNames, account: Account
+    source: Source, asked: Asked, genes: GeneNames, account: Account
 ) -> tuple[pd.DataFrame, pd.Index]:
     table = read_table(source, expect=["variant", "gene"], short_rows=True, account=account)
     check_size(table.name, len(table), "variants")
@@ -91,13 +94,17 @@ def _read_variants(
     table.refuse(names == "", identifier, "is not a variant's name")
     repeated = pd.DataFrame({"variant": names, "gene": typed}).duplicated()
     table.refuse(repeated, identifier, "is listed twice for one gene")
-    scores = read_scores(table, harmfulness, account)
+    scores = read_scores(table, asked.harmfulness, account)
     variants = pd.DataFrame(
         {"variant": names, "gene": genes.standardise(typed, account), "harmfulness": scores}
     )
     if (column := table.find("consequence")) is not None:
         words = table.text(column)
         variants["consequence"] = words.map({w: sequence_ontology(w) for w in words.unique()})
+    if asked.frequency is not None:
+        variants[POPULATION_FREQUENCY] = read_frequencies(table, asked.frequency, account)
+    if (column := table.find("chromosome")) is not None:
+        variants["chromosome"] = table.text(column)
     account.found["variants"] = names.nunique()
     account.drop("variants", "no gene name", names[variants["gene"] == ""])
     variants = variants[variants["gene"] != ""].drop_duplicates(["variant", "gene"])

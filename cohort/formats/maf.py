@@ -1,15 +1,17 @@
 """Somatic mutations in Mutation Annotation Format."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from ...runtime.errors import InputError
-from ..annotation.effects import Effect, Selection
-from ..annotation.harmfulness import read_scores
+from ..annotation.columns import texts
+from ..annotation.effects import effect_table, of_alleles, worst_effects
+from ..annotation.harmfulness import Asked, read_frequencies, read_scores
+from ..annotation.selection import select, tally_left_out
 from ..annotation.sites import chromosome
+from ..annotation.tally import Tally
 from ..genes import GeneNames
 from ..ids import Roster
 from ..reconciliation import Account, counted, some
@@ -27,7 +29,7 @@ _CHANGE = ("HGVSp_Short", "Protein_Change", "HGVSp", "AAChange", "amino_acid_cha
 def read_maf(
     source: Source,
     *,
-    harmfulness: str | None,
+    asked: Asked,
     absent: AbsentRule,
     roster: Roster,
     genes: GeneNames,
@@ -46,14 +48,20 @@ def read_maf(
 
     symbols = table.text(gene).replace("Unknown", "")
     genes.learn(set(zip(table.text(table.find("Gene")).tolist(), symbols.tolist(), strict=True)))
-    scores = read_scores(table, harmfulness, account)
-    effects = zip(symbols.tolist(), table.text(consequence).tolist(), scores.tolist(), strict=True)
     variants, names = pd.factorize(_variant_names(table, symbols))
-    by_variant: list[list[Effect]] = [[] for _ in range(len(names))]
-    for variant, effect in zip(variants.tolist(), effects, strict=True):
-        by_variant[variant].append(effect)
-    selection = Selection(account)
-    kept = list(map(selection.offer, names.tolist(), by_variant))
+    entries = effect_table(
+        texts(symbols),
+        texts(_consequences(table, consequence)),
+        texts(table.text(table.find("BIOTYPE"))),
+        texts(table.text(table.find("LoF"))),
+        read_scores(table, asked.harmfulness, account),
+        read_frequencies(table, asked.frequency, account),
+    )
+    kinds, effects = worst_effects(of_alleles(entries, np.arange(len(table)), variants), len(names))
+    tally = Tally()
+    tally_left_out(kinds, texts(names), np.ones(len(names), dtype=bool), tally)
+    account.found["variants"] = len(names)
+    tally.report(account)
 
     places = variants.astype(np.int32), people.astype(np.int32)
     mutated = sparse.csr_array((np.ones(len(table), bool), places), (len(names), len(roster)))
@@ -62,8 +70,17 @@ def read_maf(
     counts = np.bincount(mutated.indices, minlength=len(roster)).astype(float)
     sequenced = (counts > 0) | (absent == "unmutated")
     _note_absent(np.array(roster.analysed, dtype=object)[counts == 0].tolist(), absent, account)
-    calls = selection.calls(mutated[np.flatnonzero(kept)].astype(np.int8), sequenced, genes)
-    return replace(calls, mutation_count=np.where(sequenced, counts, np.nan))
+    sites = pa.table({"variant": texts(names), "flipped": np.zeros(len(names), dtype=bool)})
+    counts = np.where(sequenced, counts, np.nan)
+    calls = Calls(pd.DataFrame(), mutated.astype(np.int8), sequenced, counts)
+    return select(sites, effects, calls, genes, account)
+
+
+def _consequences(table: Table, column: int) -> pd.Series:
+    """The classification, unless VEP's own terms show that the transcript makes no protein."""
+    words = table.text(table.find("Consequence"))
+    futile = words.str.contains("NMD_transcript|non_coding_transcript")
+    return table.text(column).mask(futile, words)
 
 
 def _variant_names(table: Table, symbols: pd.Series) -> pd.Series:

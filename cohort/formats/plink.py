@@ -1,81 +1,111 @@
-"""Genotypes from PLINK's `.bed`, `.bim` and `.fam` files."""
+"""Genotypes from PLINK 1's `.bed`, `.bim` and `.fam` files."""
 
-from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 
-from ...runtime.arrays import Bools, Ints
+from ...runtime.arrays import Ints
+from ...runtime.compiled import kernel
 from ...runtime.errors import InputError
 from ...runtime.limits import check_size
-from ...runtime.progress import step
-from ..annotation.effects import Effect, Selection
-from ..annotation.sites import place, place_in_name, variant_name
-from ..annotation.table import Annotations
-from ..cohort import MISSING
-from ..genes import GeneNames
-from ..ids import Roster
+from ...runtime.threads import in_order
+from ..annotation.columns import Texts, distinct, same, texts
+from ..annotation.effects import Annotator
+from ..annotation.sites import Records
+from ..germline.blocks import Reading, cut_between_sites, gather, read_block
+from ..germline.dosages import UNCALLED_ALLELE, Entries, People
+from ..germline.piece import Piece
+from ..germline.rules import CARRIER, REFERENCE, UNCALLED
 from ..reconciliation import Account
-from ..sources import plink_file
+from ..tables.columns import Table
 from ..tables.decoding import first_bytes
 from ..tables.rows import WHITESPACE
-from ..tables.table import FilePath, read_table
-from .calls import Calls
-from .dosages import CELLS_PER_BLOCK, SparseRows, analysed_columns, major_rows
-from .pedigree import read_pedigree
+from ..tables.table import read_table
+from .pedigree import person_ids, read_pedigree
+
+CALLS_PER_BLOCK = 1 << 26
 
 _MAGIC = b"\x6c\x1b\x01"
 _BIM_COLUMNS = 6
+_WORD = 8
+_LINES_PER_BLOCK = 1 << 16
 
-_Site = tuple[str, str, int, str, str]
-"""A line of a `.bim` file: chromosome, ID, position, first allele and second allele."""
 
-
-def read_plink(
-    prefix: FilePath,
-    *,
-    annotation: Annotations,
-    roster: Roster,
-    genes: GeneNames,
-    account: Account,
-) -> Calls:
+def read_bed(files: dict[str, Path], reading: Reading, account: Account) -> Piece | None:
     """ALT is the `.bim` file's first allele, unless the annotation shows it to be the second."""
-    from bed_reader import open_bed
+    ids = person_ids(read_pedigree(files["fam"], account)).tolist()
+    records, path = read_bim(files["bim"], account), files["bed"]
+    _check_bed(path, len(ids), len(records))
+    people = reading.people(ids, account)
+    annotator = required_annotation(reading, account)
 
-    ids = read_pedigree(plink_file(prefix, "fam"), account).text(1).tolist()
-    sites = _read_bim(plink_file(prefix, "bim"), account)
-    path = plink_file(prefix, "bed")
-    _check_bed(path, len(ids), len(sites))
-    chosen, people = analysed_columns(roster.match(ids, account))
-    selection = Selection(account)
-    kept, swapped = _select(sites, annotation, selection)
-    annotation.reconcile(account)
-    rows = SparseRows(people, len(roster), account.name)
-    height = max(1, 16 * CELLS_PER_BLOCK // len(ids))
-    bed = open_bed(path.absolute(), iid_count=len(ids), sid_count=len(sites), num_threads=1)
-    with bed, step("Reading variants", total=len(kept)) as advance:
-        for start in range(0, len(kept), height):
-            block = slice(start, start + height)
-            dosages = bed.read(np.s_[chosen, kept[block]], dtype="int8", order="F").T
-            np.maximum(dosages, MISSING, out=dosages)
-            _count_other_allele(dosages, swapped[block])
-            major = major_rows(dosages)
-            _count_other_allele(dosages, major)
-            rows.append(dosages, major)
-            advance(len(dosages))
-    genes.learn(sorted(annotation.symbols))
-    return selection.calls(rows.matrix(), rows.sequenced, genes, rows.flipped)
+    def fetch(lines: Ints) -> Entries:
+        return _bed_calls(path, lines, people)
+
+    return read_listed(records, annotator, people, fetch, reading, account, reading.threads)
 
 
-def _read_bim(path: Path, account: Account) -> list[_Site]:
+def required_annotation(reading: Reading, account: Account) -> Annotator:
+    """The table that a format with no annotation of its own needs."""
+    if reading.annotation is None:
+        raise InputError(f"{account.name}: plink needs annotation too: give --annotation")
+    return reading.annotation
+
+
+def read_listed(
+    records: Records,
+    annotator: Annotator,
+    people: People,
+    fetch: Callable[[Ints], Entries],
+    reading: Reading,
+    account: Account,
+    threads: int = 1,
+) -> Piece | None:
+    """A file whose variants are listed apart from its calls, which `fetch` finds by line."""
+
+    def work(lines: slice) -> tuple[Piece, int]:
+        def counted(wanted: Ints) -> Entries:
+            entries = fetch(wanted + lines.start)
+            alleles = entries.calls[:, 1:3]
+            if reading.rules.missing_as_reference:
+                np.maximum(alleles, 0, out=alleles)
+            uncalled = np.count_nonzero(alleles[:, 0] < 0)
+            reference = len(wanted) * len(people.rows) - len(alleles)
+            counts = reference, len(alleles) - uncalled, uncalled
+            entries.outcomes[[REFERENCE, CARRIER, UNCALLED]] = counts
+            return entries
+
+        piece = read_block(records.part(lines), annotator, people, counted)
+        return piece, lines.stop - lines.start
+
+    size = min(_LINES_PER_BLOCK, max(1, CALLS_PER_BLOCK // len(people.slots)))
+    return gather(in_order(work, cut_between_sites(records, size), threads), len(records), account)
+
+
+def read_bim(path: Path, account: Account) -> Records:
+    """The lines of a `.bim` file, with the first allele as ALT."""
     table = read_table(path, header_optional=True, delimiter=WHITESPACE, account=account)
     if len(table.names) != _BIM_COLUMNS:
         raise InputError(f"{path}: has {len(table.names)} columns; a .bim file has 6")
-    check_size(str(path), len(table), "variants")
-    positions = table.numbers(3)
-    table.refuse(~np.isfinite(positions), 3, "is not a position")
-    chrom, names, first, second = (table.text(column).tolist() for column in (0, 1, 4, 5))
-    return list(zip(chrom, names, map(int, positions), first, second, strict=True))
+    chrom, ids, alt, ref = (texts(table.text(column)) for column in (0, 1, 4, 5))
+    passed = np.ones(len(table), dtype=bool)
+    return Records(chrom, positions(table, 3), ids, ref, alt, passed, None, False, own_names(ids))
+
+
+def positions(table: Table, column: int) -> Ints:
+    """A column of positions."""
+    check_size(table.name, len(table), "variants")
+    numbers = table.numbers(column)
+    table.refuse(~(np.abs(numbers) < 1e15), column, "is not a position")
+    return numbers.astype(np.int64)
+
+
+def own_names(ids: Texts) -> Texts:
+    """The IDs that name one line each. Other lines are named by place."""
+    codes = distinct(ids)[0]
+    return pc.if_else((np.bincount(codes)[codes] > 1) | same(ids, "."), "", ids)
 
 
 def _check_bed(path: Path, people: int, variants: int) -> None:
@@ -89,37 +119,51 @@ def _check_bed(path: Path, people: int, variants: int) -> None:
         )
 
 
-def _select(
-    sites: list[_Site], annotation: Annotations, selection: Selection
-) -> tuple[Ints, Bools]:
-    """The lines to read, and for each whether ALT is its second allele."""
-    uses = Counter(site[1] for site in sites)
-    kept, swapped = [], []
-    for line, site in enumerate(sites):
-        chrom, name, position, alt, ref = site
-        effects, is_swapped = _look_up(site, annotation)
-        if name == "." or uses[name] > 1:
-            name = variant_name(chrom, position, *((alt, ref) if is_swapped else (ref, alt)))
-        if not effects:
-            annotation.lacks(name)
-        if selection.offer(name, effects):
-            kept.append(line)
-            swapped.append(is_swapped)
-    return np.array(kept, dtype=np.int64), np.array(swapped, dtype=bool)
+def _bed_calls(path: Path, lines: Ints, people: People) -> Entries:
+    if not len(lines):
+        return Entries.of([])
+    width = (len(people.slots) + 3) // 4
+    packed = np.zeros((lines[-1] + 1 - lines[0]) * width + _WORD, np.uint8)
+    starts = (lines - lines[0]) * width
+    # Lines that are far apart are read one by one, and the others in one go.
+    runs = np.split(starts, np.flatnonzero(np.diff(starts) > width + (1 << 16)) + 1)
+    with path.open("rb") as file:
+        for run in runs:
+            file.seek(len(_MAGIC) + lines[0] * width + run[0])
+            file.readinto(packed[run[0] : run[-1] + width].data)
+    words = np.ndarray((len(packed) - _WORD + 1,), "<i8", packed.data, strides=(1,))
+    entries = Entries(np.zeros((len(lines), 2), np.int64), np.zeros((0, 4), np.int32))
+    room = len(lines) * (len(people.rows) // 32 + 1)
+    while room > len(entries.calls):
+        entries.calls = np.empty((room, 4), np.int32)
+        room = _unpack(words, starts, people.slots, entries.bounds, entries.calls)
+    entries.calls = entries.calls[:room]
+    return entries
 
 
-def _look_up(site: _Site, annotation: Annotations) -> tuple[list[Effect], bool]:
-    """PLINK 1.9 puts the minor allele first, whether it is ALT or REF."""
-    chrom, name, position, first, second = site
-    usual, swapped = place(chrom, position, second, first), place(chrom, position, first, second)
-    # An ID comes first: an insertion and a deletion at one place have the same two alleles.
-    named = place_in_name(name)
-    for key in (named, usual, swapped, name):
-        if effects := annotation.at(key):
-            return effects, not isinstance(key, str | None) and key[2:] == swapped[2:]
-    return [], False
+@kernel
+def _unpack(words: Ints, starts: Ints, slots: Ints, bounds: Ints, calls: Ints) -> int:
+    """Returns the number of calls, which may be more than `calls` has room for.
 
-
-def _count_other_allele(dosages: Ints, rows: Bools) -> None:
-    chosen = dosages[rows]
-    dosages[rows] = np.where(chosen == MISSING, MISSING, 2 - chosen)
+    Each person has two bits: 0 for two copies of the first allele, 1 for no call, 2 for one copy
+    and 3 for none. So a word of ones is 32 people who need no entry.
+    """
+    done = 0
+    for line in range(len(starts)):
+        bounds[line, 0] = done
+        for offset in range(0, len(slots), 32):
+            word, sample = words[starts[line] + offset // 4], offset
+            while word != -1 and sample < min(len(slots), offset + 32):
+                if word & 255 == 255:
+                    word, sample = word >> 8, sample + 4
+                    continue
+                code = word & 3
+                if code != 3 and slots[sample] >= 0:
+                    if done < len(calls):
+                        first = UNCALLED_ALLELE if code == 1 else 1
+                        calls[done, 0], calls[done, 1] = slots[sample], first
+                        calls[done, 2], calls[done, 3] = 0 if code == 2 else first, 0
+                    done += 1
+                word, sample = word >> 2, sample + 1
+        bounds[line, 1] = done
+    return done

@@ -71,11 +71,12 @@ def test_vcf_dosages_agree_with_counting_each_call(folder, sites, order):
     for position, calls in enumerate(sites, 1):
         by_person = [calls[order.index(person)] for person in "ABCD"]
         both = [call * 2 if len(call) == 1 else call for call in by_person]
-        called = [allele for call in both if "." not in call for allele in call]
         for index, alt in ("1", "T"), ("2", "G"):
-            allele, suffix = ("0", ":ref") if 2 * called.count(index) > len(called) else (index, "")
-            if allele in called:
-                row = [-1 if "." in call else call.count(allele) for call in both]
+            known = [call for call in both if "." not in call or index in call]
+            major = sum(call.count(index) for call in known) > len(known)
+            allele, suffix = ("0", ":ref") if major else (index, "")
+            row = [-1 if "." in c and (major or index not in c) else c.count(allele) for c in both]
+            if max(row) > 0:
                 expected[f"1:{position}:C:{alt}{suffix}"] = row
     records = [site(n, " ".join(map("/".join, c)), alt="T,G") for n, c in enumerate(sites, 1)]
     assert dosages(load_vcf(folder, *records, ids=order, samples=sheet())) == expected

@@ -8,13 +8,11 @@ import pytest
 from bed_reader import open_bed
 from cyvcf2 import VCF
 
-from genemech.cohort.annotation.sites import place
-from genemech.cohort.annotation.table import Annotations
 from genemech.cohort.formats.expression import read_expression
 from genemech.cohort.formats.network import read_network
 from genemech.cohort.load import load_cohort
 from genemech.cohort.reconciliation import Account
-from support.readers import account, dosages, refusal, sheet
+from support.readers import account, dosages, load_vcf, refusal, sheet, site
 
 
 @pytest.fixture
@@ -33,7 +31,8 @@ def test_a_vep_vcf(formats):
     cohort = load_cohort(vcf=path, samples=sheet(header[9:]))
     expected = {}
     for row in rows:
-        if any(term in row[7] for term in ("missense_variant", "frameshift_var", "stop_gained")):
+        coding = ",".join(entry for entry in row[7].split(",") if "NMD_transcript" not in entry)
+        if any(term in coding for term in ("missense_variant", "frameshift_var", "stop_gained")):
             calls = [cell.split(":")[0] for cell in row[9:]]
             major = "".join(calls).count("1") > "".join(calls).count("0")
             counts = [-1 if "." in call else call.count("10"[major]) for call in calls]
@@ -52,15 +51,14 @@ def test_a_snpeff_vcf_without_coding_variants_says_so(formats):
     assert "114 variants: not coding" in message
 
 
-def test_an_annovar_table_finds_the_vcf_records_that_it_came_from(formats):
+def test_an_annovar_table_finds_the_vcf_records_that_it_came_from(formats, tmp_path):
     path = formats / "vapr_G1000.hg19_multianno.txt"
-    annotation = Annotations(path, None, Account())
     rows = [line.split("\t") for line in path.read_text().splitlines()[1:]]
     assert len(rows) == 16
-    for row in rows:
-        for alt in row[18].split(","):
-            found = annotation.at(place(row[14], int(row[15]), row[17], alt))
-            assert [gene for gene, _, _ in found] == row[6].split(";")
+    records = {site(r[15], chrom=r[14], ref=r[17], alt=r[18], info="."): None for r in rows}
+    message = refusal(load_vcf, tmp_path, *records, annotation=path)
+    assert "16 variants: not coding" in message
+    assert "no annotation" not in message
 
 
 def test_plink_with_regenies_annotations(formats):

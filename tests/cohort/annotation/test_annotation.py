@@ -3,14 +3,17 @@
 import pandas as pd
 import pytest
 
-from genemech.cohort.annotation.consequences import Severity, severity
+from genemech.cohort.annotation.consequences import Severity, sequence_ontology, severity
+from genemech.cohort.load import load_cohort
 from support.readers import (
     dropped,
     effects,
     info_line,
     levels,
     load_vcf,
+    mutations,
     refusal,
+    sheet,
     site,
     vep_header,
     write,
@@ -111,9 +114,10 @@ def test_allele_numbers_are_used_and_a_guess_is_warned_of(tmp_path):
     record = site(1, TWO_ALTS, alt="T,G", info="CSQ=stop_gained|G1|2")
     numbered = load_vcf(tmp_path, record, header=[vep_header("Consequence|SYMBOL|ALLELE_NUM")])
     assert effects(numbered) == [("1:1:C:G", "G1", 0.99)]
-    assert not numbered.reconciliation.warnings
+    assert "which ALT" not in str(numbered.reconciliation.warnings)
     guessed = load_vcf(tmp_path, record, header=[vep_header("Consequence|SYMBOL|EXON")])
-    assert len(guessed.variants) == 2
+    assert effects(guessed) == [("1:1:C:T", "G1", None), ("1:1:C:G", "G1", None)]
+    assert not guessed.truncating.any()
     assert "does not say which ALT" in guessed.reconciliation.warnings[0]
 
 
@@ -160,7 +164,7 @@ TABLES = {
     "vep": [
         "##~ENSEMBL~VARIANT~EFFECT~PREDICTOR",
         "#Uploaded_variation Location Allele Gene Consequence Extra",
-        "3_10_C/T 3:10 T ENSG1 missense_variant,splice_region_variant SYMBOL=G1;PolyPhen=benign(0.4)",
+        "3_10_C/T 3:10 T ENSG1 missense,splice_region SYMBOL=G1;PolyPhen=benign(0.4)",
         "3_21_-/AA 3:20-21 AA ENSG2 frameshift_variant IMPACT=HIGH;SYMBOL=G2",
     ],
 }
@@ -182,7 +186,7 @@ def test_a_table_annotates_a_vcf_whether_or_not_chromosomes_start_with_chr(tmp_p
 def test_a_table_of_other_variants_is_refused_with_examples(tmp_path):
     table = pd.DataFrame({"variant": ["3:11:C:T"], "gene": ["G1"]})
     message = refusal(load_vcf, tmp_path, *UNANNOTATED, annotation=table)
-    assert all(part in message for part in ("(3:11:C:T)", "chr3:10:C:T", "genome build"))
+    assert all(part in message for part in ("(3:11:C:T)", "(3:10:C:T", "genome build"))
 
 
 def test_an_unknown_consequence_is_kept_with_a_warning(tmp_path):
@@ -190,3 +194,96 @@ def test_an_unknown_consequence_is_kept_with_a_warning(tmp_path):
     cohort = load_vcf(tmp_path, *UNANNOTATED, annotation=table)
     assert effects(cohort) == [("3:20:C:CAA", "G2", None)]
     assert "not a known term (mask7)" in cohort.reconciliation.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("given", "term"),
+    [
+        (["Nonsense_Mutation"], "stop_gained"),
+        (["stop_gained&frameshift_variant"], "frameshift_variant"),
+        (["splicing"], "splice_site_variant"),
+        (["pLoF"], "loss_of_function_variant"),
+        (["In_Frame_Del"], "inframe_deletion"),
+        (["*missense"], "missense_variant"),
+        (["Silent"], "synonymous_variant"),
+        (["mask7"], ""),
+        (["stop_gained", "IG_V_gene", "HC"], "stop_gained"),
+        (["stop_gained", "protein_coding", "LC"], "protein_altering_variant"),
+        (["LoF_LC"], "protein_altering_variant"),
+        (["stop_gained&NMD_transcript_variant"], "non_coding_variant"),
+        (["splice_donor_variant", "lncRNA"], "non_coding_variant"),
+        (["splice_donor_variant", "IG_V_pseudogene"], "non_coding_variant"),
+        (["splice_donor", "protein_coding_CDS_not_defined"], "non_coding_variant"),
+    ],
+)
+def test_words_become_one_term_which_stays_itself(given, term):
+    assert sequence_ontology(*given) == term == sequence_ontology(term)
+
+
+@pytest.mark.parametrize(
+    ("ref", "alt", "entries", "term", "warned"),
+    [
+        # The other ALT of each of these sites has been left out since it was annotated.
+        ("CAAA", "C", "-|frameshift_variant,A|inframe_deletion", "inframe_deletion", True),
+        ("CA", "C", "-|frameshift_variant,AA|frameshift_variant", "frameshift_variant", False),
+        ("C", "CT", "T|stop_gained,CT|frameshift_variant", "frameshift_variant", False),
+        ("C", "T", "TA|missense_variant,C|frameshift_variant", "missense_variant", True),
+        ("C", "CAG", "GA|frameshift_variant", "frameshift_variant", True),
+        ("C", "T", "A|stop_gained", None, False),
+        ("C", "CT", "A|stop_gained", None, False),
+        ("C", "<DEL>", "deletion|transcript_ablation", "transcript_ablation", False),
+    ],
+)
+def test_a_record_changed_since_annotation(tmp_path, ref, alt, entries, term, warned):
+    info = "CSQ=" + ",".join(f"{entry}|G2|" for entry in entries.split(","))
+    cohort = load_vcf(tmp_path, site(1), site(9, ref=ref, alt=alt, info=info))
+    assert cohort.variants["consequence"].tolist()[1:] == ([term] if term else [])
+    assert ("realigned after annotation" in str(cohort.reconciliation.warnings)) == warned
+
+
+@pytest.mark.parametrize("positions", [(1, 1), (1, 2)])
+def test_an_id_of_two_variants_gives_neither_its_harmfulness(tmp_path, positions):
+    records = (
+        site(n, alt=alt, name="rs1", info=".") for n, alt in zip(positions, "TG", strict=True)
+    )
+    table = write(tmp_path / "sets.txt", "rs1~G1~LoF", ".~G2~LoF")
+    cohort = load_vcf(tmp_path, *records, site(3, info="."), annotation=table)
+    assert [(gene, score) for _, gene, score in effects(cohort)] == [("G1", None)] * 2
+    assert "does not say which ALT" in cohort.reconciliation.warnings[0]
+
+
+def test_location_tells_apart_the_variants_of_one_id(tmp_path):
+    rows = "rs1 1:10 T G1 stop_gained", "rs1 1:50 T G2 missense_variant"
+    table = write(
+        tmp_path / "vep.txt", "#Uploaded_variation Location Allele Gene Consequence", *rows
+    )
+    records = (site(position, name="rs1", info=".") for position in (10, 50))
+    cohort = load_vcf(tmp_path, *records, annotation=table)
+    assert effects(cohort) == [("1:10:C:T", "G1", 0.99), ("1:50:C:T", "G2", None)]
+
+
+@pytest.mark.parametrize(
+    ("number", "values", "kept"),
+    [("A", "0.2,0.001", ["G"]), ("R", "0.8,0.001,0.2", ["T"]), (".", "0.2", ["T", "G"])],
+)
+def test_a_frequency_in_info_is_each_alts_own(tmp_path, number, values, kept):
+    header = [vep_header(), info_line("pop", number=number, kind="Float")]
+    info = f"pop={values};CSQ=T|missense_variant|G1|,G|missense_variant|G1|"
+    options = {"max_population_frequency": 0.01, "frequency_field": "pop", "header": header}
+    cohort = load_vcf(tmp_path, site(1, TWO_ALTS, alt="T,G", info=info), **options)
+    assert [name[-1] for name in cohort.variants["variant"]] == kept
+    assert ("cannot be tied" in str(cohort.reconciliation.warnings)) == (number == ".")
+
+
+def test_a_maf_heeds_biotype_loftee_and_frequency():
+    table = mutations(*(("A", f"G{n}", "Nonsense_Mutation", n) for n in range(5))).assign(
+        BIOTYPE=["protein_coding", "lncRNA", "", "", ""],
+        Consequence=["", "", "stop_gained,NMD_transcript_variant", "", ""],
+        LoF=["HC", "", "", "LC", ""],
+        gnomAD_AF=[None, None, None, 0.001, 0.3],
+    )
+    cohort = load_cohort(
+        maf=table, samples=sheet(), maf_absent="unmutated", max_population_frequency=0.01
+    )
+    assert effects(cohort) == [("1:0:C:T", "G0", 0.99), ("1:3:C:T", "G3", None)]
+    assert cohort.truncating.tolist() == [True, False]

@@ -4,10 +4,9 @@ import bz2
 import gzip
 
 import pytest
-from cyvcf2 import VCF, Writer
 
-from genemech.cohort.formats import vcf as vcf_module
 from genemech.cohort.load import load_cohort
+from support.genotypes import rewritten
 from support.readers import (
     account,
     assert_same_data,
@@ -22,17 +21,6 @@ from support.readers import (
     vep_header,
     write_vcf,
 )
-
-
-def rewritten(path, mode):
-    reader, target = VCF(str(path)), path.with_name(f"{mode}.data")
-    writer = Writer(str(target), reader, mode=mode)
-    for record in reader:
-        writer.write_record(record)
-    writer.close()
-    reader.close()
-    return target.read_bytes()
-
 
 FORMS = {
     "gzip": lambda path: gzip.compress(path.read_bytes()),
@@ -74,11 +62,11 @@ def test_a_truncated_file_is_refused_in_one_line(tmp_path, capfd, form, lost):
 def test_text_that_was_cut_before_it_was_compressed_is_refused(tmp_path):
     path = write_vcf(tmp_path, site(1), site(2, info="CSQ=T|intron_variant|G1|"))
     path.write_bytes(gzip.compress(path.read_bytes()[:-25]))
-    assert "record 2: has no calls" in refusal(vcf=path, samples=sheet())
+    assert "record 2: at 1:2, has too few" in refusal(vcf=path, samples=sheet())
 
 
 def test_a_large_gzip_file_that_is_cut_beyond_its_start_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("genemech.cohort.formats.vcf_file._BYTES_INSPECTED", 1000)
+    monkeypatch.setattr("genemech.cohort.formats.vcf.text._START", 1000)
     path = write_vcf(tmp_path, *(site(n) for n in range(1, 9000)))
     whole = gzip.compress(path.read_bytes())
     for lost in (4, 9, len(whole) // 3):
@@ -89,14 +77,14 @@ def test_a_large_gzip_file_that_is_cut_beyond_its_start_is_refused(tmp_path, mon
 @pytest.mark.parametrize(
     ("record", "cause"),
     [
-        (site(2, "0/1 0/0"), "record 2 (after 1:1)"),
-        (site(2, "0/1 0/0 0/0 x"), "record 2 (after 1:1)"),
-        (site(2, "0/2 0/0 0/0 0/0"), "at 1:2:C:T: a call names an ALT that is not there"),
-        (site(2, "0/1/1 0/0 0/0 0/0"), "at 1:2:C:T: a call has more than two alleles"),
-        (site(2, "1 2 3 4").replace(" GT ", " DP "), "at 1:2:C:T: the record has no GT calls"),
-        (site(2).partition(" GT ")[0], "at 1:2:C:T: the record has no GT calls"),
+        (site(2, "0/1 0/0"), "record 2: "),
+        (site(2, "0/1 0/0 0/0 x"), "record 2: "),
+        (site(2, "0/2 0/0 0/0 0/0"), "at 1:2, a call names an ALT that is not there"),
+        (site(2, "0/1/1 0/0 0/0 0/0"), "at 1:2, a call has more than two alleles"),
+        (site(2, "1 2 3 4").replace(" GT ", " DP "), "at 1:2, the record has no GT calls"),
+        (site(2).partition(" GT ")[0], "at 1:2, has too few or too many calls"),
         (site(2, "1 2 3 4").replace(" GT ", " DP:GT "), "the record has no GT calls"),
-        ("1 2 . C", "record 2 (after 1:1)"),
+        ("1 2 . C", "record 2: "),
     ],
 )
 def test_a_malformed_record_is_named(tmp_path, record, cause):
@@ -106,7 +94,7 @@ def test_a_malformed_record_is_named(tmp_path, record, cause):
 def test_a_malformed_first_record_of_an_undeclared_chromosome_is_named(tmp_path):
     path = write_vcf(tmp_path, site(1), site(2, "0/x 0/0 0/0 0/0", chrom="chr2"))
     path.write_text(path.read_text().replace("##contig", "##other"))
-    assert "record 2 (after 1:1)" in refusal(vcf=path, samples=sheet())
+    assert "record 2: " in refusal(vcf=path, samples=sheet())
 
 
 def test_files_that_hold_no_genotypes_are_refused(tmp_path):
@@ -125,10 +113,10 @@ def test_each_alt_is_counted_from_allele_indices(tmp_path):
     assert dropped(cohort, "vcf") == {"ALT is * or <NON_REF>": ["1:1:C:*"]}
 
 
-def test_a_hemizygous_call_is_both_copies_and_a_half_call_is_missing(tmp_path):
+def test_a_hemizygous_call_is_both_copies_and_a_half_call_carries_its_alt(tmp_path):
     records = site(1, "1 0 0/1 0/0", chrom="chrX"), site(2, "0/. ./1 0/1 0/0", chrom="chrX")
     cohort = load_vcf(tmp_path, *records)
-    assert dosages(cohort) == {"X:1:C:T": [2, 0, 1, 0], "X:2:C:T": [-1, -1, 1, 0]}
+    assert dosages(cohort) == {"X:1:C:T": [2, 0, 1, 0], "X:2:C:T": [-1, 1, 1, 0]}
 
 
 @pytest.mark.parametrize("in_cases", [True, False])
@@ -172,7 +160,7 @@ def test_frequencies_come_from_the_analysed_people_and_not_from_info(tmp_path):
 
 
 def test_every_variant_is_used_or_dropped_for_a_reason(tmp_path, monkeypatch):
-    monkeypatch.setattr(vcf_module, "CELLS_PER_BLOCK", 8)
+    monkeypatch.setattr("genemech.cohort.formats.vcf.text.BYTES_PER_BLOCK", 80)
     cohort = load_vcf(
         tmp_path,
         site(1),

@@ -1,0 +1,76 @@
+"""What reading left out or doubted, counted block by block and reported once."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...runtime.arrays import Bools
+from ..reconciliation import Account, counted, some
+from .columns import Texts
+
+FAILED = "did not pass FILTER"
+NO_ALT = "no ALT allele"
+PLACEHOLDER = "ALT is * or <NON_REF>"
+UNANNOTATED = "no annotation"
+NOT_CODING = "not coding"
+SYNONYMOUS = "synonymous"
+REPEAT = "a repeat of an earlier record"
+_ON_PURPOSE = (NO_ALT, PLACEHOLDER, NOT_CODING, SYNONYMOUS)
+
+UNTIED = (
+    "the annotation does not say which ALT it describes at {}, which keep their gene with unknown "
+    "harmfulness; split such sites before annotating, and give each variant its own ID"
+)
+INFERRED = (
+    "{} were split or realigned after annotation, and each took the mildest entry that can "
+    "describe it; split and normalise sites before annotating"
+)
+UNPICKED = (
+    "{} have no entry, though another ALT at their site has one; if VEP ran with --pick, which "
+    "keeps one entry for a whole site, use --pick_allele"
+)
+UNTIED_NUMBERS = (
+    "a score or frequency in INFO cannot be tied to one ALT at {}, and is taken as unknown; "
+    "split such sites before annotating"
+)
+_WARNINGS = (UNTIED, INFERRED, UNPICKED, UNTIED_NUMBERS)
+_NAMES_KEPT = 20
+
+
+@dataclass
+class Tally:
+    """Counts by cause. Only the first names are stored, as a genome has millions."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    names: dict[str, list[str]] = field(default_factory=dict)
+
+    def add(self, cause: str, names: Texts, which: Bools) -> None:
+        """Count the marked names."""
+        if len(rows := np.flatnonzero(which)):
+            self._extend(cause, len(rows), names.take(rows[:_NAMES_KEPT]).to_pylist())
+
+    def report(self, account: Account) -> None:
+        """Record the variants that were left out, and warn of those that are in doubt."""
+        for cause, names in self.names.items():
+            count = self.counts[cause]
+            if cause in _WARNINGS:
+                which = f"{counted(count, 'ALTs')} ({some(names, total=count)})"
+                account.warnings.append(cause.format(which))
+            else:
+                account.drop("variants", cause, names, total=count, expected=cause in _ON_PURPOSE)
+
+    def _extend(self, cause: str, count: int, names: list[str]) -> None:
+        self.counts[cause] += count
+        self.names[cause] = (self.names.get(cause, []) + names)[:_NAMES_KEPT]
+
+
+def total(tallies: Iterable[Tally]) -> Tally:
+    """The sum of tallies."""
+    whole = Tally()
+    for tally in tallies:
+        whole.counts.update(tally.counts)
+        for cause, names in tally.names.items():
+            whole._extend(cause, 0, names)
+    return whole

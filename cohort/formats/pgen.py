@@ -1,0 +1,131 @@
+"""Genotypes from PLINK 2's `.pgen`, `.pvar` and `.psam` files, through pgenlib."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...runtime.arrays import Ints
+from ...runtime.errors import InputError
+from ..annotation.columns import flags, texts
+from ..annotation.sites import Records
+from ..annotation.vcf_info import InfoAnnotation
+from ..germline.blocks import Reading
+from ..germline.dosages import Entries, listed_calls
+from ..germline.piece import Piece
+from ..reconciliation import Account
+from ..tables.decoding import first_bytes, read_text
+from ..tables.table import read_table
+from .pedigree import person_ids, read_pedigree
+from .plink import own_names, positions, read_bim, read_listed, required_annotation
+from .vcf.lines import passes
+
+_ZSTANDARD = b"\x28\xb5\x2f\xfd"
+_ALLELES = np.array([[0, 0], [0, 1], [1, 1], [-1, -1]], np.int32)
+"""By dosage. pgenlib's -9 for no call is taken as -1, which is the last row."""
+
+
+def read_pgen(files: dict[str, Path], reading: Reading, account: Account) -> Piece | None:
+    """Hard calls and their phase. The `.pvar` file's INFO may hold the annotation."""
+    import pgenlib
+
+    path, ids = files["pgen"], _read_psam(files["psam"], account)
+    records, header = _read_pvar(files["pvar"], account)
+    people = reading.people(ids, account)
+    if reading.annotation is None and records.info is not None:
+        annotator: Any = InfoAnnotation(header, reading.asked, account)
+    else:
+        annotator = required_annotation(reading, account)
+    alleles = np.asarray(pc.count_substring(records.alts, ",")) + 2
+    first_bytes(path)
+    try:
+        with pgenlib.PgenReader(
+            bytes(path),
+            raw_sample_ct=len(ids),
+            variant_ct=len(records),
+            sample_subset=np.flatnonzero(people.slots >= 0).astype(np.uint32),
+            allele_idx_offsets=np.cumsum([0, *alleles]).astype(np.uintp),
+        ) as reader:
+
+            def fetch(lines: Ints) -> Entries:
+                return _calls(reader, lines, alleles[lines], len(people.rows))
+
+            return read_listed(records, annotator, people, fetch, reading, account)
+    except RuntimeError as error:
+        raise InputError(
+            f"{path}: is cut short or damaged, or the .pvar or .psam file is not its own "
+            f"({' '.join(str(error).split())})"
+        ) from None
+
+
+def _calls(reader: Any, lines: Ints, alleles: Ints, slots: int) -> Entries:
+    """Rare variants are stored as lists, and are read as lists."""
+    phased = reader.hardcall_phase_present()
+    both, known = np.empty(2 * slots, np.int32), np.empty(slots, dtype=bool)
+    dense = np.empty(slots, np.int8)
+    listed = []
+    for line, count in zip(lines.tolist(), alleles.tolist(), strict=True):
+        if phased or count > 2:
+            reader.read_alleles_and_phasepresent(line, both, known)
+            listed.append(listed_calls(both[::2], both[1::2], known))
+            continue
+        if reader.has_sparse(line):
+            carriers, dosages = reader.read_sparse8(line)
+        else:
+            reader.read(line, dense)
+            carriers = np.flatnonzero(dense)
+            dosages = dense[carriers]
+        calls = np.zeros((len(carriers), 4), np.int32)
+        calls[:, 0], calls[:, 1:3] = carriers, _ALLELES[np.maximum(dosages, -1)]
+        listed.append(calls)
+    return Entries.of(listed)
+
+
+def _read_psam(path: Path, account: Account) -> list[str]:
+    lines = read_text(path, account).decode().split("\n")
+    if not any(line.startswith(("#IID", "#FID")) for line in lines):
+        return list(person_ids(read_pedigree(path, account)))
+    rows = [line.split() for line in lines if line.startswith(("#IID", "#FID")) or line[:1] != "#"]
+    header, *people = filter(None, rows)
+    names = [header[0][1:], *header[1:2]]
+    if "IID" not in names or any(len(row) < len(header) for row in people):
+        raise InputError(f"{path}: needs an IID, and a value in every column, for each person")
+    ids = [row[names.index("IID")] for row in people]
+    repeated = len(set(ids)) < len(ids) and names[0] == "FID"
+    return [f"{row[0]}_{row[1]}" for row in people] if repeated else ids
+
+
+def _read_pvar(path: Path, account: Account) -> tuple[Records, list[str]]:
+    if first_bytes(path).startswith(_ZSTANDARD):
+        with tempfile.TemporaryDirectory(prefix="genemech-") as folder:
+            plain = Path(folder) / path.stem
+            try:
+                with pa.input_stream(path, compression="zstd") as stream, plain.open("wb") as out:
+                    shutil.copyfileobj(stream, out)
+            except (OSError, pa.ArrowException) as error:
+                raise InputError(f"{path}: is cut short or damaged ({error})") from None
+            return _read_pvar(plain, account)
+    if not first_bytes(path).lstrip(b"\xef\xbb\xbf").startswith(b"#"):
+        return read_bim(path, account), []
+    table = read_table(path, expect=("CHROM", "POS"), account=account)
+    chrom, ids, ref, alts = (
+        texts(table.text(table.require(n))) for n in ("CHROM", "ID", "REF", "ALT")
+    )
+    filters, info = (table.find(name) for name in ("FILTER", "INFO"))
+    records = Records(
+        chrom,
+        positions(table, table.require("POS")),
+        ids,
+        ref,
+        alts,
+        passes(texts(table.text(filters).replace("", "."))),
+        None if info is None else texts(table.text(info)),
+        # PLINK 2 marks with PR a REF that it took from a PLINK 1 file, where it may be either.
+        oriented=info is not None and not table.text(info).str.contains(r"(?:^|;)PR(?:;|$)").any(),
+        names=pc.if_else(flags(pc.match_substring(alts, ",")), "", own_names(ids)),
+    )
+    return records, ["\t".join(row) for row in table.preamble]

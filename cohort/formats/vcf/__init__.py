@@ -1,0 +1,1 @@
+"""VCF and BCF: a scanner for ordinary text, and htslib for all else."""

@@ -1,0 +1,259 @@
+"""Calls as htslib reads them: those of a BCF file, and the records that the scanner gives up."""
+
+import re
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....runtime.arrays import Floats, Ints
+from ....runtime.errors import InputError
+from ...germline import rules as outcomes
+from ...germline.dosages import UNCALLED_ALLELE, Entries, People, listed_calls
+from ...germline.rules import CallRules
+from . import fields
+from .lines import ALONE, BadRecord, Lines
+from .text import CUT_SHORT
+
+_NO_SECOND_ALLELE = -2
+"""What cyvcf2 pads a haploid call with."""
+
+_NO_CALLS = "the record has no GT calls, or not first"
+_LEADING_MARK = re.compile(rb"(^|\t)[/|]")
+
+
+@contextmanager
+def open_htslib(path: Path, threads: int = 1) -> Iterator[Any]:
+    """A `cyvcf2.VCF` whose header has been read."""
+    from cyvcf2 import VCF
+    from cyvcf2.cyvcf2 import set_htslib_log_level
+
+    set_htslib_log_level(0)  # its messages would stand beside our one line
+    try:
+        reader = VCF(str(path.absolute()), threads=threads if threads > 1 else None)
+    except Exception:  # cyvcf2 raises nothing more specific
+        raise InputError(f"{path}: the header is malformed, or {CUT_SHORT}") from None
+    try:
+        yield reader
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: has text that is not UTF-8; is it damaged?") from None
+    finally:
+        reader.close()
+
+
+def parse_lines(lines: Lines, wanted: Ints, people: People, rules: CallRules) -> Entries:
+    """The calls of these records of a block of text. Raises BadRecord.
+
+    htslib gets a file of their calls alone, as it can crash on a chromosome or a field that the
+    header does not declare.
+    """
+    formats = [own.split(":") for own in lines.formats.take(wanted).to_pylist()]
+    samples = len(people.slots)
+    damaged = f"{CUT_SHORT} or damaged there, or it lacks valid calls for {samples:,} samples"
+    with tempfile.TemporaryDirectory(prefix="genemech-") as folder:
+        path = Path(folder) / "calls.vcf"
+        formats = [[k if k.isidentifier() and k.isascii() else "_" for k in own] for own in formats]
+        with path.open("wb") as out:
+            out.write(_header(formats, samples, rules).encode())
+            for record, keys in zip(wanted.tolist(), formats, strict=True):
+                calls = lines.text[slice(*lines.calls[record])].tobytes()
+                if keys[0] != "GT":
+                    raise BadRecord(record, _NO_CALLS)
+                if calls.count(b"\t") != samples - 1 or re.search(rb"[\0-\x08\n-\r]", calls):
+                    raise BadRecord(record, damaged)
+                alts = ",".join(["T"] * (lines.records.alts[record].as_py().count(",") + 1))
+                passed = ALONE if lines.alone[record] else "."
+                out.write(f"1\t1\t.\tC\t{alts}\t.\t{passed}\t.\t{':'.join(keys)}\t".encode())
+                out.write(_LEADING_MARK.sub(rb"\1", calls) + b"\n")
+        with open_htslib(path) as reader:
+            parsed = []
+            for record in wanted.tolist():
+                try:
+                    parsed.append(next(reader))
+                except Exception:
+                    raise BadRecord(record, damaged) from None
+            return entries_of(parsed, wanted.tolist(), people, rules)
+
+
+def _header(formats: Iterable[Sequence[str]], samples: int, rules: CallRules) -> str:
+    kinds: dict[str, str] = {}
+    for keys in formats:
+        for key, role in zip(keys, fields.roles(tuple(keys), rules, carrier=True), strict=True):
+            as_text = role in (fields.UNUSED, fields.FILTER, fields.PHASE_SET)
+            if not as_text or key in dict(rules.others):
+                kinds[key] = "Float"
+            kinds.setdefault(key, "String")
+    return "\n".join(
+        [
+            "##fileformat=VCFv4.2",
+            "##contig=<ID=1>",
+            f'##FILTER=<ID={ALONE},Description="">',
+            *(
+                f'##FORMAT=<ID={k},Number=.,Type={kind},Description="">'
+                for k, kind in kinds.items()
+            ),
+            "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t"
+            + "\t".join(map(str, range(samples)))
+            + "\n",
+        ]
+    )
+
+
+def entries_of(
+    records: Sequence[Any], numbers: Sequence[int], people: People, rules: CallRules
+) -> Entries:
+    """The calls of cyvcf2's records, which have these numbers in their block."""
+    samples, groups = np.flatnonzero(people.slots >= 0), people.is_case[people.rows]
+    counts = np.zeros(len(outcomes.OUTCOMES), np.int64)
+    by_record, by_slot = np.zeros((len(records), 2, 2)), np.zeros((len(samples), 2))
+    listed = []
+    for index, (record, number) in enumerate(zip(records, numbers, strict=True)):
+        calls, depth = _judged(record, number, samples, rules, counts)
+        listed.append(calls)
+        if depth is not None:
+            sums = np.column_stack([np.nan_to_num(depth), ~np.isnan(depth)])
+            by_slot += sums
+            by_record[index] = np.array([~groups, groups]) @ sums
+    entries = Entries.of(listed)
+    entries.outcomes = counts
+    if by_slot.any():
+        entries.depth_by_record, entries.depth_by_slot = by_record, by_slot
+    return entries
+
+
+def _alleles(record: Any, number: int) -> tuple[Ints, Ints, Ints]:
+    # VCF requires GT to come first, and htslib ends the process if a later GT has no values.
+    if record.FORMAT[:1] != ["GT"]:
+        raise BadRecord(number, _NO_CALLS)
+    try:
+        calls = np.asarray(record.genotype.array())
+    except Exception:
+        raise BadRecord(number, _NO_CALLS) from None
+    if calls.shape[1] > 3:
+        raise BadRecord(number, "a call has more than two alleles")
+    first, second = calls[:, 0], calls[:, -2]
+    if max(first.max(), second.max()) > len(record.ALT):
+        raise BadRecord(number, "a call names an ALT that is not there")
+    diploid = (second != _NO_SECOND_ALLELE) & (calls.shape[1] == 3)
+    return first, np.where(diploid, second, first), calls[:, -1] * diploid
+
+
+def _judged(
+    record: Any, number: int, samples: Ints, rules: CallRules, counts: Ints
+) -> tuple[Ints, Floats | None]:
+    """The record's `Entries.calls`, and each slot's depth. Adds to the `counts` of outcomes."""
+    first, second, phase = (own[samples].astype(np.int64) for own in _alleles(record, number))
+    if rules.missing_as_reference or record.FILTER == ALONE:
+        first, second = np.maximum(first, 0), np.maximum(second, 0)
+    keys = tuple(record.FORMAT[1:])
+    carrier = np.maximum(first, second) > 0
+    outcome = np.where(carrier, outcomes.CARRIER, outcomes.REFERENCE)
+    depth = None
+    if keys:
+        facts = _Facts(record, keys, samples, first, second, rules)
+        depth, phase = facts.depth, phase * facts.phase_set * fields.is_phased_simply(keys)
+        if "DP" in keys:  # reference calls are not read further
+            depth = np.where(carrier, depth, facts.stated_depth)
+        measures = np.array([facts.quality, depth, np.where(carrier, facts.balance, np.nan)]).T
+        if not rules.quality:
+            measures[~carrier, 0] = np.nan
+        outcome[facts.below | (measures < rules.limits).any(axis=1)] = outcomes.BELOW_LIMIT
+        outcome[facts.filtered] = outcomes.FILTERED
+        outcome[(depth == 0) & rules.needs_reads] = outcomes.NO_READS
+        doubtful = (outcome == outcomes.CARRIER) & (measures < rules.advice).any(axis=1)
+        counts[outcomes.DOUBTFUL] += doubtful.sum()
+    outcome[~carrier & (np.minimum(first, second) < 0)] = outcomes.UNCALLED
+    counts += np.bincount(outcome, minlength=len(counts))
+    lost = outcome > outcomes.CARRIER
+    first[lost], second[lost], phase[lost] = UNCALLED_ALLELE, UNCALLED_ALLELE, 0
+    return listed_calls(first, second, phase), depth
+
+
+class _Facts:
+    """What the fields after GT say of each slot's call. NaN is unknown."""
+
+    def __init__(
+        self,
+        record: Any,
+        keys: tuple[str, ...],
+        samples: Ints,
+        first: Ints,
+        second: Ints,
+        rules: CallRules,
+    ) -> None:
+        self._record, self._samples = record, samples
+        unknown = np.full(len(samples), np.nan)
+        self.stated_depth = self.quality = total = unknown
+        self.filtered, self.below = np.zeros((2, len(samples)), dtype=bool)
+        self.phase_set = np.ones(len(samples), np.int64)
+        called, support = np.column_stack([first, second]), np.zeros((len(samples), 2))
+        for key, role in zip(keys, fields.roles(keys, rules, carrier=True), strict=True):
+            if role == fields.FILTER:
+                self.filtered = ~np.isin(self._words(key), ("PASS", ".", ""))
+            elif role == fields.PHASE_SET:
+                words, codes = np.unique(self._words(key), return_inverse=True)
+                self.phase_set = np.array([_phase_set(word) for word in words.tolist()])[codes]
+            elif role == fields.DEPTH:
+                self.stated_depth = self._numbers(key)[:, 0]
+            elif role == fields.QUALITY:
+                self.quality = self._numbers(key)[:, 0]
+            elif role in (fields.READS, fields.LOCAL_READS):
+                reads = self._numbers(key)
+                given = ~np.isnan(reads).all(axis=1)
+                total = np.where(given, np.nan_to_num(total) + np.nansum(reads, axis=1), total)
+                support += _support(reads, called, role)
+            elif role != fields.UNUSED:
+                self.quality = _quality(self._numbers(key), role)
+        for key, floor in rules.others:
+            if key in keys:
+                self.below |= (self._numbers(key) < floor).any(axis=1)
+        self.depth = np.where(np.isnan(self.stated_depth), total, self.stated_depth)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            self.balance = np.where(called > 0, support, np.inf).min(axis=1) / total
+
+    def _words(self, key: str) -> Any:
+        values = np.asarray(self._record.format(key))[self._samples]
+        if values.dtype.kind in "iu":
+            return np.where(values[:, 0] < 0, ".", values[:, 0].astype(str))
+        return values.astype(str).reshape(len(values), -1)[:, 0]
+
+    def _numbers(self, key: str) -> Floats:
+        values = np.asarray(self._record.format(key))
+        if values.dtype.kind not in "if":
+            return np.full((len(self._samples), 1), np.nan)
+        with np.errstate(invalid="ignore"):  # htslib marks a missing value with a signalling NaN
+            numbers = values[self._samples].astype(float)
+        return np.where(numbers < -2e9, np.nan, numbers)
+
+
+def _support(reads: Floats, called: Ints, role: int) -> Floats:
+    """The reads of each called allele."""
+    given = np.where(np.isnan(reads), 0, np.arange(1, reads.shape[1] + 1)).max(axis=1)
+    if role == fields.LOCAL_READS:
+        return np.where(given == 2, reads[:, min(1, reads.shape[1] - 1)], np.nan)[:, None]
+    own = np.take_along_axis(np.nan_to_num(reads), np.clip(called, 0, reads.shape[1] - 1), axis=1)
+    return np.where((given > called.max(axis=1))[:, None], own, np.nan)
+
+
+def _quality(values: Floats, role: int) -> Floats:
+    """GQ, from the likelihoods or the probabilities of the genotypes."""
+    if values.shape[1] < 2:
+        return np.full(len(values), np.nan)
+    costs = np.sort(values * {fields.PHRED: 1, fields.LOG10: -10}.get(role, -1), axis=1)
+    best, next_best = costs[:, 0], costs[:, 1]
+    if role != fields.PROBABILITY:
+        return np.asarray(next_best - best)
+    valid = (best >= -1) & (best <= 0) & ~np.isnan(next_best)
+    return np.where(valid, -10 * np.log10(np.maximum(1 + best, 1e-10)), np.nan)
+
+
+def _phase_set(word: str) -> int:
+    """1 for a call with no set, as those are phased with each other."""
+    if word in (".", ""):
+        return 1
+    number = int(word) if word.isascii() and word.isdecimal() else zlib.crc32(word.encode()) >> 1
+    return min(number, fields.LARGEST_PHASE_SET) + 1

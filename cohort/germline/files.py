@@ -1,0 +1,150 @@
+"""From a cohort's genotype files, each read alone, to its calls."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...runtime.errors import InputError
+from ...runtime.limits import check_size
+from ...runtime.progress import step
+from ..annotation.columns import distinct, same, texts
+from ..annotation.harmfulness import Asked
+from ..annotation.selection import select
+from ..annotation.table import Annotations
+from ..formats.bgen import read_bgen
+from ..formats.calls import Calls
+from ..formats.filesets import Fileset, filesets, main_file, piece_name
+from ..formats.pgen import read_pgen
+from ..formats.plink import read_bed
+from ..formats.vcf.reader import read_vcf
+from ..genes import GeneNames
+from ..ids import Roster
+from ..reconciliation import Account, Reconciliation, counted
+from ..sources import Sources
+from .blocks import VARIANTS, Reading
+from .merging import merge
+from .piece import DEPTH_COLUMNS, Piece
+from .rules import CallRules, report_calls
+from .store import fingerprint, read_piece, write_piece
+
+_READERS = {"vcf": read_vcf, "bed": read_bed, "pgen": read_pgen, "bgen": read_bgen}
+
+
+def prepare(
+    sources: Sources, samples: pd.DataFrame, roster: Roster, record: Reconciliation
+) -> tuple[list[Fileset], Reading]:
+    """The files to read, and what reading any of them needs."""
+    role = "vcf" if sources.vcf is not None else "plink"
+    files, asked = filesets(getattr(sources, role), role), Asked.of(sources)
+    annotation = None
+    if sources.annotation is not None:
+        with step("Reading annotations"):
+            listed = record.open("annotation", sources.annotation)
+            annotation = Annotations(sources.annotation, asked, listed)
+    rules = CallRules(
+        sources.min_gq,
+        sources.min_depth,
+        sources.min_allele_balance,
+        sources.field_limits(),
+        sources.missing_as_reference,
+    )
+    is_case = samples["status"].to_numpy() == 1
+    return files, Reading(roster, is_case, annotation, asked, rules, sources.threads)
+
+
+def read_file(
+    files: Fileset, reading: Reading, pieces: Path | None
+) -> tuple[Piece | None, Account]:
+    """One file's piece, if it has records, and its account. Both are kept in `pieces`."""
+    if pieces is not None:
+        path, made_from = pieces / piece_name(files), fingerprint(files, reading)
+        if stored := read_piece(path, made_from):
+            return stored
+    kind, account = next(iter(files)), Account(path=str(main_file(files)))
+    rules = reading.rules
+    if kind != "vcf" and (rules.quality or rules.depth or rules.balance or rules.others):
+        raise InputError(f"{account.name}: holds no qualities or depths to set limits on")
+    piece = _READERS[kind](files, reading, account)
+    if pieces is not None:
+        write_piece(path, piece, account, made_from)
+    return piece, account
+
+
+def read_germline(
+    sources: Sources,
+    samples: pd.DataFrame,
+    roster: Roster,
+    genes: GeneNames,
+    record: Reconciliation,
+) -> tuple[Calls, Account]:
+    """The calls of all the VCF, PLINK or BGEN files, and the one account of them."""
+    sets, reading = prepare(sources, samples, roster, record)
+    account = _open_account("vcf" if sources.vcf is not None else "plink", sets, record)
+    folder = None if sources.pieces is None else Path(sources.pieces)
+    pieces: list[Piece] = []
+    for files in sets:
+        piece, own = read_file(files, reading, folder)
+        _absorb(account, own, piece, pieces)
+        pieces += [] if piece is None else [piece]
+        check_size(account.name, sum(len(one.sites) for one in pieces), "variants")
+        check_size(account.name, sum(one.genotypes.nnz for one in pieces), "non-reference calls")
+    if not pieces:
+        raise InputError(f"{account.name}: has no variants")
+    whole = merge(pieces, reading.is_case, account)
+    del pieces, piece
+    account.used["people"] = int(whole.sequenced.sum())
+    account.found["people"] += account.used["people"]
+    account.found["variants"] = whole.tally.counts[VARIANTS]
+    whole.tally.report(account)
+    report_calls(whole.tally.counts, reading.rules, account)
+    if reading.annotation is not None:
+        reading.annotation.reconcile(whole.listed, whole.tally, account)
+        genes.learn(sorted(reading.annotation.symbols))
+    genes.learn(sorted(whole.symbols))
+    with np.errstate(invalid="ignore"):
+        depth = None if whole.depth is None else whole.depth[:, 0] / whole.depth[:, 1]
+    calls = Calls(pd.DataFrame(), whole.genotypes, whole.sequenced, phase=whole.phase, depth=depth)
+    return select(_described(whole.sites), whole.effects, calls, genes, account), account
+
+
+def _open_account(role: str, sets: list[Fileset], record: Reconciliation) -> Account:
+    account = record.open(role, main_file(sets[0]))
+    account.found["people"] = 0
+    if len(sets) > 1:
+        account.label = f"{account.path} and {counted(len(sets) - 1, 'more files')}"
+    for files in sets:
+        for kind, path in files.items():
+            if str(path) != account.path:
+                record.open(f"further {kind}" if path == main_file(files) else kind, path)
+    return account
+
+
+def _absorb(account: Account, own: Account, piece: Piece | None, earlier: list[Piece]) -> None:
+    """Add one file's account. Files of the same people would each say the same of them."""
+    if piece is None:
+        account.warnings.append(f"{own.name} has no records")
+        return
+    account.notes += [note for note in own.notes if note not in account.notes]
+    account.warnings += [text for text in own.warnings if text not in account.warnings]
+    if not any(np.array_equal(piece.sequenced, other.sequenced) for other in earlier):
+        account.found["people"] += own.found["people"] - own.used["people"]
+        account.dropped += own.dropped
+
+
+def _described(sites: pa.Table) -> pa.Table:
+    """What is said of each variant beside its effects."""
+    names, spelled = texts(sites["variant"]), texts(sites["spelled"])
+    columns = {"variant": names, "flipped": sites["flipped"]}
+    if not same(names, spelled).all():
+        codes = distinct(names)[0]  # each file has checked only its own IDs for repeats
+        columns["variant"] = pc.if_else(np.bincount(codes)[codes] > 1, spelled, names)
+        columns["chromosome"] = sites["chromosome"]
+    if DEPTH_COLUMNS[0] in sites.column_names:
+        for group in ("cases", "controls"):
+            reads, calls = (np.asarray(sites[f"{sum_}_{group}"]) for sum_ in ("reads", "calls"))
+            with np.errstate(invalid="ignore"):
+                columns[f"depth_{group}"] = reads / calls
+    return pa.table(columns)

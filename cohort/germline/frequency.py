@@ -1,0 +1,85 @@
+"""What allele frequencies decide while a cohort is read: the cohort's own, and a population's."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...runtime.arrays import Bools
+from ...runtime.errors import InputError
+from ..alleles import allele_counts, is_major
+from ..cohort import Synonymous
+from ..formats.calls import POPULATION_FREQUENCY, Calls
+from ..reconciliation import Account, counted, some
+
+
+def note_major_alleles(calls: Calls, account: Account) -> None:
+    """Report the variants of a cohort folder whose listed allele is the major one."""
+    copies, called = allele_counts(calls.genotypes, int(calls.sequenced.sum()))
+    if len(names := calls.variants["variant"][is_major(copies, called)].unique()):
+        account.notes.append(
+            f"the listed allele is the major one of {counted(len(names), 'variants')} "
+            f"({some(names)}): the other is counted, with unknown harmfulness"
+        )
+
+
+def below_ceilings(
+    calls: Calls, in_cohort: float | None, in_population: float | None, account: Account
+) -> Calls:
+    """The variants whose frequencies are at most the ceilings. One that has none is kept."""
+    if in_cohort is None and in_population is None:
+        return calls
+    people = int(calls.sequenced.sum())
+    listed = Synonymous(calls.variants, calls.genotypes)
+    here, there = _above(listed, people, in_cohort, in_population)
+    if here.all():
+        cause = (
+            f"{account.name}: no variant has a minor allele frequency of {in_cohort:g} or less "
+            f"among the {people:,} people analysed"
+        )
+        raise InputError("; ".join([cause, *account.warnings]))
+    if (here | there).all():
+        raise InputError(f"{account.name}: no variant is below the ceilings on frequency")
+    names = calls.variants["variant"]
+    for kind, ceiling, which in (
+        ("minor allele", in_cohort, here),
+        ("population", in_population, there & ~here),
+    ):
+        if which.any():
+            reason = f"{kind} frequency above {ceiling:g}"
+            account.drop("variants", reason, names[which].unique(), expected=True)
+    kept, common, synonymous = ~(here | there), [], None
+    common.append(_rows(listed, ~kept & ~names.duplicated().to_numpy()))
+    if calls.synonymous is not None:
+        above = np.logical_or(*_above(calls.synonymous, people, in_cohort, in_population))
+        repeat = calls.synonymous.variants["variant"].duplicated().to_numpy()
+        common.append(_rows(calls.synonymous, above & ~repeat))
+        synonymous = None if above.all() else _rows(calls.synonymous, ~above)
+    rare = _rows(listed, kept)
+    return replace(
+        calls,
+        variants=rare.variants,
+        genotypes=rare.genotypes,
+        phase=None if calls.phase is None else calls.phase[np.flatnonzero(kept)],
+        synonymous=synonymous,
+        above_ceiling=Synonymous(
+            pd.concat([own.variants for own in common], ignore_index=True),
+            sparse.vstack([own.genotypes for own in common], format="csr"),
+        ),
+    )
+
+
+def _above(
+    listed: Synonymous, people: int, in_cohort: float | None, in_population: float | None
+) -> tuple[Bools, Bools]:
+    copies, called = allele_counts(listed.genotypes, people)
+    # A quotient, because a product can round a count that is exactly on the ceiling above it.
+    minor = np.minimum(copies, called - copies) / np.maximum(called, 1)
+    outside = listed.variants.get(POPULATION_FREQUENCY, np.zeros(len(minor)))
+    return minor > (in_cohort or 1), np.asarray(outside > (in_population or 1))
+
+
+def _rows(listed: Synonymous, which: Bools) -> Synonymous:
+    variants = listed.variants[which].reset_index(drop=True)
+    return Synonymous(variants, listed.genotypes[np.flatnonzero(which)])

@@ -1,0 +1,176 @@
+"""Joins the pieces of several files: by chromosome, by batch of people, or both."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from ...runtime.arrays import Bools, Ints
+from ...runtime.limits import check_size
+from ..alleles import flip_rows, minor_dosages
+from ..annotation.columns import distinct, flags, joined, texts
+from ..annotation.consequences import Severity
+from ..annotation.effects import with_column, worst_effects
+from ..annotation.tally import FAILED, REPEAT
+from ..cohort import MISSING
+from ..reconciliation import Account, counted, some
+from .piece import DEPTH_COLUMNS, Piece, stacked
+
+_UNEVEN = 0.001
+
+
+def merge(pieces: Sequence[Piece], is_case: Bools, account: Account) -> Piece:
+    """One row for each variant. Of two calls for one person, the earlier file's is used."""
+    alike: dict[bytes, list[Piece]] = {}
+    for piece in pieces:
+        alike.setdefault(piece.sequenced.tobytes(), []).append(piece)
+    batches = [_without_repeats(stacked(own)) for own in alike.values()]
+    return batches[0] if len(batches) == 1 else _merge_batches(batches, is_case, account)
+
+
+def _without_repeats(piece: Piece) -> Piece:
+    codes = distinct(joined(piece.sites["key"], piece.sites["variant"]))[0]
+    repeat = codes <= np.maximum.accumulate(np.append(-1, codes[:-1]))[: len(codes)]
+    piece.tally.add(REPEAT, texts(piece.sites["variant"]), repeat & _altering(piece))
+    return piece.filter(~repeat)
+
+
+def _altering(piece: Piece) -> Bools:
+    """The other rows have been counted as synonymous."""
+    rows = np.asarray(piece.effects["allele"])
+    altering = np.asarray(piece.effects["kind"]) > Severity.SYNONYMOUS
+    return np.bincount(rows[altering], minlength=len(piece.sites)) > 0
+
+
+def _merge_batches(batches: list[Piece], is_case: Bools, account: Account) -> Piece:
+    """A batch that has a variant's chromosome but not the variant is taken to be reference."""
+    whole = stacked([replace(batch, phase=None, alt_copies=None) for batch in batches])
+    codes, first = _variant_codes(whole.sites, [len(batch.sites) for batch in batches])
+    sites = whole.sites.take(first)
+    backwards = np.asarray(whole.sites["reversed"]) != np.asarray(sites["reversed"])[codes]
+    bounds = np.cumsum([len(batch.sites) for batch in batches])[:-1]
+    rows = np.split(codes, bounds)
+    genotypes, phase = _summed(batches, rows, np.split(backwards, bounds), len(sites))
+    genotypes += _uncovered(batches, sites, account)
+    genotypes, flipped = minor_dosages(genotypes, whole.sequenced)
+    if phase is not None:
+        phase.data[np.repeat(flipped, np.diff(phase.indptr))] *= -1
+    sites = with_column(sites, "flipped", flipped)
+    for name in set(DEPTH_COLUMNS) & set(sites.column_names):
+        sites = with_column(sites, name, np.bincount(codes, whole.sites[name].fill_null(0)))
+    effects = with_column(whole.effects, "allele", codes[whole.effects["allele"]])
+    effects = worst_effects(effects, len(sites))[1]
+    merged = replace(whole, sites=sites, effects=effects, genotypes=genotypes, phase=phase)
+    _describe(batches, rows, sites, is_case, account)
+    # Its carriers in the batch that filtered it are unknown, and would pass for non-carriers.
+    failed = flags(pc.is_in(sites["key"], whole.failed))
+    merged.tally.add(FAILED, texts(sites["variant"]), failed & _altering(merged))
+    return merged.filter(~failed)
+
+
+def _variant_codes(sites: pa.Table, sizes: list[int]) -> tuple[Ints, Ints]:
+    """Each row's variant, numbered along the chromosomes, and each variant's first row."""
+    keys = pd.Series(distinct(texts(sites["key"]))[0], dtype=np.int64)
+    # Within one batch a key stands for several variants only if they are unplaced.
+    occurrence = keys.groupby([np.repeat(np.arange(len(sizes)), sizes), keys]).cumcount()
+    identity = keys.to_numpy() << 32 | occurrence.to_numpy()
+    _, first, codes = np.unique(identity, return_index=True, return_inverse=True)
+    chrom = distinct(texts(sites["chromosome"]))[0]
+    order = np.lexsort((first, np.asarray(sites["position"])[first], chrom[first]))
+    return np.argsort(order)[codes], first[order]
+
+
+def _summed(
+    batches: list[Piece], rows: list[Ints], backwards: list[Bools], variants: int
+) -> tuple[sparse.csr_array, sparse.csr_array | None]:
+    """Dosages and phase of each variant's ALT."""
+    shape = variants, len(batches[0].sequenced)
+    parts: tuple[list[Ints], list[Ints]] = [], []
+    seen = np.zeros(shape[1], dtype=bool)
+    for index, (batch, own) in enumerate(zip(batches, rows, strict=True)):
+        earlier = []
+        if (seen & batch.sequenced).any():
+            earlier = [(batches[i].sequenced, np.isin(own, rows[i])) for i in range(index)]
+        seen |= batch.sequenced
+        for part, matrix in zip(parts, _of_alt(batch, backwards[index]), strict=True):
+            if matrix is not None:
+                calls = matrix.tocoo()
+                new = np.ones(calls.nnz, dtype=bool)
+                for people, listed in earlier:
+                    new &= ~(people[calls.col] & listed[calls.row])
+                part += [calls.data[new], own[calls.row[new]].astype(np.int32), calls.col[new]]
+
+    def matrix_of(part: list[Ints]) -> sparse.csr_array:
+        values, *places = (np.concatenate(part[start::3]) for start in range(3))
+        return sparse.csr_array((values, tuple(places)), shape=shape)
+
+    return matrix_of(parts[0]), matrix_of(parts[1]) if parts[1] else None
+
+
+def _of_alt(batch: Piece, backwards: Bools) -> tuple[sparse.csr_array, sparse.csr_array | None]:
+    flipped = np.asarray(batch.sites["flipped"]) ^ backwards
+    genotypes, phase = flip_rows(batch.genotypes, flipped, batch.sequenced), batch.phase
+    if batch.alt_copies is not None:
+        count = len(flipped)
+        source = np.arange(count) + count * (np.diff(batch.alt_copies.indptr) > 0)
+        genotypes = sparse.vstack([genotypes, batch.alt_copies], format="csr")[source]
+    if phase is not None:
+        phase = phase.multiply(genotypes == 1).tocsr()
+        phase.data[np.repeat(flipped, np.diff(phase.indptr))] *= -1
+    return genotypes, phase
+
+
+def _uncovered(batches: list[Piece], sites: pa.Table, account: Account) -> sparse.csr_array:
+    """Missing calls, for people who are in no file that has the chromosome."""
+    codes, names = distinct(texts(sites["chromosome"]))
+    sequenced = np.logical_or.reduce([batch.sequenced for batch in batches])
+    absent = np.tile(sequenced, (len(names), 1))
+    for code, name in enumerate(names.to_pylist()):
+        for batch in batches:
+            if name in batch.chromosomes:
+                absent[code] &= ~batch.sequenced
+    if absent.any():
+        people = counted(int(absent.any(axis=0).sum()), "people")
+        lacking = names.filter(absent.any(axis=1)).to_pylist()
+        account.warnings.append(
+            f"no file has chromosome {some(lacking)} for {people}, "
+            "whose calls there are missing; is a file left out?"
+        )
+        unit = "non-reference calls"
+        check_size(f"{account.name}: {account.warnings[-1]}", absent.sum(axis=1)[codes].sum(), unit)
+    return sparse.csr_array(absent.astype(np.int8) * np.int8(MISSING))[codes]
+
+
+def _describe(
+    batches: list[Piece], rows: list[Ints], sites: pa.Table, is_case: Bools, account: Account
+) -> None:
+    """Warn where being absent from a file was taken for being reference."""
+    from scipy.special import chdtrc
+
+    account.notes.append(f"joined {len(batches)} batches of people")
+    chrom, assumed = texts(sites["chromosome"]), np.zeros(len(sites), dtype=bool)
+    for batch, own in zip(batches, rows, strict=True):
+        unlisted = flags(pc.is_in(chrom, texts(sorted(batch.chromosomes))))
+        unlisted[own] = False
+        assumed |= unlisted
+    if assumed.any():
+        names = sites["variant"].filter(assumed)
+        account.warnings.append(
+            f"{counted(len(names), 'variants')} ({some(names[:5].to_pylist(), total=len(names))}) "
+            "are not in every batch, and a batch that lacks one is taken to be reference there; "
+            "that holds only if all were sequenced over the same regions, so joint calling is safer"
+        )
+    batch_of = np.argmax([batch.sequenced for batch in batches], axis=0)
+    sequenced = np.logical_or.reduce([batch.sequenced for batch in batches])
+    table = pd.crosstab(batch_of[sequenced], is_case[sequenced]).to_numpy()
+    if min(table.shape) > 1:
+        expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+        if chdtrc(len(table) - 1, np.sum((table - expected) ** 2 / expected)) < _UNEVEN:
+            account.warnings.append(
+                "cases and controls come from different files, so any difference in sequencing or "
+                "calling will look like association; call them together, or adjust for the batch"
+            )

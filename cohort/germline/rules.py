@@ -1,0 +1,80 @@
+"""When a call is trusted, and what to say of those that were not."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ..reconciliation import Account, counted
+
+USUAL_QUALITY, USUAL_DEPTH, USUAL_BALANCE = 20.0, 10.0, 0.2
+"""Common limits for exomes. Carriers below them are warned of, unless the user sets a limit."""
+
+OUTCOMES = ("reference", "carrier", "uncalled", "no reads", "filtered", "below limit", "doubtful")
+"""What can become of a call. A doubtful call is counted as a carrier too."""
+REFERENCE, CARRIER, UNCALLED, NO_READS, FILTERED, BELOW_LIMIT, DOUBTFUL = range(len(OUTCOMES))
+
+_MOSTLY_UNCALLED = 0.2
+
+
+@dataclass(frozen=True)
+class CallRules:
+    """The user's limits, below which a call is missing. None sets no limit.
+
+    Attributes:
+        depth: by default only a call with no reads is missing, and with 0 not even that.
+        balance: of each called ALT, as a share of the reads.
+        others: the least value of further FORMAT fields.
+    """
+
+    quality: float | None = None
+    depth: float | None = None
+    balance: float | None = None
+    others: tuple[tuple[str, float], ...] = ()
+    missing_as_reference: bool = False
+
+    @property
+    def limits(self) -> tuple[float, float, float]:
+        """Quality, depth and balance below which a call is missing."""
+        return float(self.quality or 0), float(self.depth or 0), float(self.balance or 0)
+
+    @property
+    def advice(self) -> tuple[float, float, float]:
+        """Quality, depth and balance below which a carrier is doubtful."""
+        return (
+            USUAL_QUALITY * (self.quality is None),
+            USUAL_DEPTH * (self.depth is None),
+            USUAL_BALANCE * (self.balance is None),
+        )
+
+    @property
+    def needs_reads(self) -> bool:
+        """Whether a call with a depth of 0 is missing."""
+        return self.depth != 0
+
+
+def report_calls(counts: Counter[str], rules: CallRules, account: Account) -> None:
+    """Say how many calls each rule changed, and warn of signs that another rule is wanted."""
+    reference, carrier, uncalled, no_reads, filtered, below, doubtful = (
+        counts[outcome] for outcome in OUTCOMES
+    )
+    for count, cause in (
+        (no_reads, "with no reads (--min-depth 0 keeps them)"),
+        (filtered, "that failed their own filter (FT)"),
+        (below, "below the limits given"),
+    ):
+        if count:
+            account.notes.append(f"taken as missing: {counted(count, 'calls')} {cause}")
+    if doubtful:
+        flags = "--min-gq", "--min-depth", "--min-allele-balance"
+        unset = [f"{flag} {own:g}" for flag, own in zip(flags, rules.advice, strict=True) if own]
+        account.warnings.append(
+            f"{doubtful:,} of {counted(carrier, 'carrier calls')} have low quality, depth or "
+            f"allele balance, and are counted; {' '.join(unset)} would make them missing"
+        )
+    if rules.missing_as_reference:
+        account.notes.append("calls that were not made are read as reference, as asked")
+    elif uncalled > _MOSTLY_UNCALLED * (total := reference + carrier + uncalled):
+        absent = "" if reference else "has no 0/0 call, and "
+        account.warnings.append(
+            f"{absent}{uncalled / total:.0%} of its calls are missing; if it was merged from "
+            "files that list only their own variants, give --missing-as-reference"
+        )
