@@ -119,7 +119,8 @@ class GeneNames:
 
     def _respelled(self, names: list[str], account: Account) -> dict[str, str]:
         """Names that differ from one known name, and only in letter case or as R respells them."""
-        new, free = _by_key(set(names) - self.known), _by_key(self.known.difference(names))
+        free = _by_key(self.known.difference(names))
+        new = _by_key(set(names) - self.known) if free else {}
         changes = {new[key]: free[key] for key in sorted(new.keys() & free.keys())}
         if changes:
             pairs = some(f"{old} to {new}" for old, new in changes.items())

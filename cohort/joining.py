@@ -13,7 +13,7 @@ from .reconciliation import Account, Reconciliation, counted, some
 from .scale import LARGEST_LOG_VALUE, is_linear
 
 _VARIANT_ROLES = {"vcf", "maf", "plink"}
-_GENES_PER_BLOCK = 1024
+_GENES_PER_BLOCK = 128
 _LOW_OVERLAP = 0.2
 
 
@@ -175,7 +175,8 @@ def _mostly_tied(values: Floats) -> Bools:
     """Whether more than half of each row's values are equal, in which case the middle one is."""
     tied = np.empty(len(values), dtype=bool)
     for start in range(0, len(values), _GENES_PER_BLOCK):
-        block = np.sort(values[start : start + _GENES_PER_BLOCK], axis=1)
+        block = np.array(values[start : start + _GENES_PER_BLOCK], order="C")
+        block.sort(axis=1)
         seen = np.sum(~np.isnan(block), axis=1)
         middle = block[np.arange(len(block)), seen // 2, None]
         tied[start : start + len(block)] = 2 * np.sum(block == middle, axis=1) > seen

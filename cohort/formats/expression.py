@@ -35,7 +35,7 @@ def read_expression(
     IDs and in its order.
     """
     account = account or Account("expression", None if hasattr(source, "columns") else str(source))
-    table = read_table(source, expect=HEADINGS, account=account)
+    table = read_table(source, expect=HEADINGS, numbers=True, account=account)
     levels = find_levels(table, roster, account, probes=platform is not None)
     names, wanted = levels.features, platforms(table)
     if platform is not None:

@@ -56,9 +56,14 @@ def first_bytes(path: Path, count: int = 8) -> bytes:
 def open_bytes(path: Path) -> Iterator[IO[bytes] | BufferedIOBase]:
     """A file's bytes, out of gzip, bzip2, xz or zip. Damage met while reading is an InputError."""
     start = first_bytes(path)
+    with _whole(path), _decompressed(path, start) as stream:
+        yield stream
+
+
+@contextmanager
+def _whole(path: Path) -> Iterator[None]:
     try:
-        with _decompressed(path, start) as stream:
-            yield stream
+        yield
     except _DAMAGE as error:
         raise InputError(f"{path}: the file is cut short or damaged ({error})") from None
 
@@ -84,7 +89,7 @@ def is_workbook(path: Path) -> bool:
     """Whether the file is an xlsx workbook, as opposed to any other zip archive."""
     if not first_bytes(path).startswith(b"PK\x03\x04") or not zipfile.is_zipfile(path):
         return False
-    with zipfile.ZipFile(path) as archive:
+    with _whole(path), _archive(path) as archive:
         return any(name.startswith("xl/workbook") for name in archive.namelist())
 
 
@@ -107,11 +112,22 @@ def _decompressed(path: Path, start: bytes) -> IO[bytes] | BufferedIOBase:
     if start.startswith(b"\xfd7zXZ"):
         return lzma.open(path)
     if start.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(path) as archive:
+        with _archive(path) as archive:
             return archive.open(_only_member(archive, path))
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or encrypted Excel file; save it as xlsx or as text")
     return path.open("rb")
+
+
+@contextmanager
+def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except InputError:
+        raise
+    except ValueError as error:  # a name that is not UTF-8, or an offset before the start
+        raise zipfile.BadZipFile(error) from None
 
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:

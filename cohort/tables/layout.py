@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,7 @@ _ROWS_SEARCHED = 30
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
 
+@lru_cache(1 << 16)
 def column_key(name: str) -> str:
     """A column's name without case or punctuation: R and spreadsheets change both."""
     return re.sub(r"[\W_]+", "", name).casefold()

@@ -118,6 +118,8 @@ def split_workbook(path: Path) -> dict[str, list[Rows]]:
                 sheet.title: list(_gather(enumerate((map(_typed, r) for r in sheet.values), 1)))
                 for sheet in sheets
             }
+        except MemoryError:
+            raise
         except Exception as error:  # openpyxl lets out whatever its XML and zip readers raise
             raise InputError(f"{path}: the workbook is damaged ({error!r})") from None
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -25,6 +27,19 @@ Source: TypeAlias = FilePath | pd.DataFrame
 
 _CELLS_PER_WRITE = 1 << 22
 _GEO_BEGIN = re.compile(rb'^"?!(\w+)_table_begin.*\n', re.MULTILINE)
+_BYTES_WORTH_SCANNING = 1 << 24
+_LINES_BEFORE_SCANNING = 60
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """What the caller of `read_table` knows of a file."""
+
+    expect: Collection[str]
+    header_optional: bool
+    short_rows: bool
+    delimiter: str | None
+    numbers: bool
 
 
 def read_table(
@@ -34,6 +49,7 @@ def read_table(
     header_optional: bool = False,
     short_rows: bool = False,
     delimiter: str | None = None,
+    numbers: bool = False,
     account: Account | None = None,
 ) -> Table:
     """Read delimited text, an xlsx workbook, a Parquet file or a DataFrame.
@@ -46,41 +62,66 @@ def read_table(
         header_optional: if no expected name is found, the first row is data.
         short_rows: rows may leave out their last cells.
         delimiter: for formats that fix it.
+        numbers: all but the first columns are wanted only as float32, which is quicker to read.
         account: receives notes and warnings.
     """
     account = account or Account()
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, account.name)
     try:
-        return _from_file(Path(source), expect, header_optional, short_rows, delimiter, account)
+        layout = _Layout(expect, header_optional, short_rows, delimiter, numbers)
+        return _from_file(Path(source), layout, account)
     except MemoryError:
         raise InputError(f"{source}: is too large for the memory that is free") from None
 
 
-def _from_file(
-    path: Path,
-    expect: Collection[str],
-    header_optional: bool,
-    short_rows: bool,
-    delimiter: str | None,
-    account: Account,
-) -> Table:
+def _from_file(path: Path, layout: _Layout, account: Account) -> Table:
     if first_bytes(path).startswith(b"PAR1"):
         return _from_frame(_read_parquet(path), str(path))
     if is_workbook(path):
-        blocks, header = _best_sheet(path, expect, header_optional, account)
+        blocks, header = _best_sheet(path, layout.expect, layout.header_optional, account)
         return _from_rows(blocks, header, str(path), "row", short_rows=True, decimal=None)
     text, above = _geo_table(read_text(path, account), path, account)
-    delimiter = delimiter or sniff_delimiter(text)
-    blocks = split_text(text, delimiter, str(path), len(above) + 1)
-    header = find_header(blocks, expect, optional=header_optional)
-    if header:
-        header.preamble[:0] = above
-    if header and header.names and short_rows and not text.endswith(b"\n"):
-        _refuse_cut_row(blocks, header, str(path))
+    delimiter = layout.delimiter or sniff_delimiter(text)
+    large = layout.numbers and delimiter in "\t," and len(text) > _BYTES_WORTH_SCANNING
+    if large and (table := _scanned(text, above, delimiter, str(path), layout)):
+        return table
+    blocks, header = _split(text, above, delimiter, str(path), layout)
     del text
     decimal = "," if delimiter == ";" else None
-    return _from_rows(blocks, header, str(path), "line", short_rows=short_rows, decimal=decimal)
+    return _from_rows(
+        blocks, header, str(path), "line", short_rows=layout.short_rows, decimal=decimal
+    )
+
+
+def _split(
+    text: bytes, above: list[list[str]], delimiter: str, name: str, layout: _Layout
+) -> tuple[list[Rows], Header | None]:
+    blocks = split_text(text, delimiter, name, len(above) + 1)
+    header = find_header(blocks, layout.expect, optional=layout.header_optional)
+    if header:
+        header.preamble[:0] = above
+    if header and header.names and layout.short_rows and not text.endswith(b"\n"):
+        _refuse_cut_row(blocks, header, name)
+    return blocks, header
+
+
+def _scanned(
+    text: bytes, above: list[list[str]], delimiter: str, name: str, layout: _Layout
+) -> Table | None:
+    """Read the first lines in the general way, and scan the rest if they are as plain."""
+    from .scanner import with_scanned_rows
+
+    cut = 0
+    for _ in range(_LINES_BEFORE_SCANNING):
+        cut = text.find(b"\n", cut) + 1 or len(text)
+    with suppress(InputError):  # the general reader will say what is wrong, seeing the whole
+        blocks, header = _split(text[:cut], above, delimiter, name, layout)
+        head = _from_rows(blocks, header, name, "line", short_rows=False, decimal=None)
+        if 2 * len(head) > _LINES_BEFORE_SCANNING:
+            line = len(above) + _LINES_BEFORE_SCANNING + 1
+            return with_scanned_rows(head, text, (cut, line), delimiter)
+    return None
 
 
 def write_table(frame: pd.DataFrame, path: FilePath, *, digits: int | None = None) -> None:
@@ -144,7 +185,9 @@ def _read_parquet(path: Path) -> pd.DataFrame:
         with parquet.ParquetFile(path) as file:
             check_size(str(path), file.metadata.num_rows * file.metadata.num_columns, "cells")
             return file.read().to_pandas()
-    except (pa.ArrowException, OSError):
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # pandas lets out whatever a damaged description of the columns leads to
         raise InputError(f"{path}: the Parquet file is cut short or damaged") from None
 
 
