@@ -236,7 +236,7 @@ def _support(reads: Floats, called: Ints, role: int) -> Floats:
     if role == fields.LOCAL_READS:
         return np.where(given == 2, reads[:, min(1, reads.shape[1] - 1)], np.nan)[:, None]
     own = np.take_along_axis(np.nan_to_num(reads), np.clip(called, 0, reads.shape[1] - 1), axis=1)
-    return np.where((given > called.max(axis=1))[:, None], own, np.nan)
+    return np.where(((given == 0) | (given > called.max(axis=1)))[:, None], own, np.nan)
 
 
 def _quality(values: Floats, role: int) -> Floats:

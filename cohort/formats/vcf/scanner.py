@@ -119,7 +119,7 @@ def _allele(text: Ints, at: int) -> tuple[int, int]:
 
 @kernel
 def _fraction(text: Ints, at: int) -> tuple[float, int]:
-    """Any number, or NaN for `.` or nothing. It stops at what it does not know."""
+    """Any number, or NaN for `.`. It stops at what it does not know."""
     sign = -1.0 if text[at] == _MINUS else 1.0
     start, at = at, at + (sign < 0)
     value, scale, digits, point = 0.0, 1.0, 0, False
@@ -135,7 +135,7 @@ def _fraction(text: Ints, at: int) -> tuple[float, int]:
     if text[at] | 32 == _E:
         signed = text[at + 1] == _MINUS or text[at + 1] == _PLUS
         power, stop = _allele(text, at + 1 + signed)
-        if power >= 0:
+        if 0 <= power <= (300 if text[at + 1] == _MINUS else 9):
             scale *= 10.0 ** float(power if text[at + 1] == _MINUS else -power)
             at = stop
     return float(np.float32(sign * value / scale)), at  # the precision of BCF
@@ -216,7 +216,7 @@ def _scan(
                     value = float(whole)
                     if at == start or text[at] == _DOT or text[at] | 32 == _E:
                         value, at = _fraction(text, start)
-                        bad = bad or (role == PHASE_SET and value == value)
+                        bad = bad or at == start or (role == PHASE_SET and value == value)
                     below = below or value < floor
                     if role == DEPTH:
                         depth = value if index == 0 else depth
@@ -241,7 +241,7 @@ def _scan(
                     at += 1
                 if role == LOCAL_READS:
                     of_first = of_second = last if given == 2 else math.nan
-                elif role == READS and given <= max(first, second):
+                elif role == READS and 0 < given <= max(first, second):
                     of_first = of_second = math.nan
                 elif next_best < math.inf and PHRED <= role <= LOG10:
                     quality = next_best - best
