@@ -10,9 +10,10 @@ from enum import StrEnum
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 
 
 class Verdict(StrEnum):
@@ -52,7 +53,7 @@ class Estimate:
 
     def clipped(self, low: float = 0.0, high: float = 1.0) -> "Estimate":
         """The estimate of a quantity that cannot leave this range."""
-        return Estimate(*np.clip([self.value, self.low, self.high], low, high).tolist())
+        return Estimate(*(min(max(end, low), high) for end in (self.value, self.low, self.high)))
 
 
 def all_of(verdicts: Iterable[Verdict]) -> Verdict:
@@ -61,9 +62,9 @@ def all_of(verdicts: Iterable[Verdict]) -> Verdict:
     return _decide(found == {Verdict.HOLDS}, Verdict.FAILS in found)
 
 
-def mean(values: pd.Series, *, comparisons: int = 1) -> Estimate:
+def mean(values: ArrayLike, *, comparisons: int = 1) -> Estimate:
     """Student's interval, widened by Bonferroni's rule if it is one of several `comparisons`."""
-    known = values.to_numpy(float)
+    known = np.asarray(values, float)
     known = known[~np.isnan(known)]
     if len(known) < 2:
         return Estimate(float(known[0]) if len(known) else np.nan, np.nan, np.nan)
@@ -83,8 +84,8 @@ def share(hits: float, total: float) -> Estimate:
     return Estimate(float(hits / total), float(low), float(high)).clipped()
 
 
-def by_replicate(runs: pd.DataFrame, metric: str) -> pd.Series:
-    """Each replicate's mean over its cohorts. Precision is pooled over their calls."""
+def _by_replicate(runs: pd.DataFrame, metric: str) -> tuple[Ints, Floats]:
+    """The replicates, and their means over their cohorts. Precision is pooled over calls."""
     replicates, groups = np.unique(runs["replicate"].to_numpy(), return_inverse=True)
     if metric == "precision":
         sums, counts = (_values(runs, name) for name in ("true_calls", "calls"))
@@ -93,22 +94,24 @@ def by_replicate(runs: pd.DataFrame, metric: str) -> pd.Series:
         counts = np.ones(len(sums))
     known = ~np.isnan(sums)
     total, count = (np.bincount(groups[known], v[known], len(replicates)) for v in (sums, counts))
-    return pd.Series(total / np.where(count > 0, count, np.nan), replicates)
+    return replicates, total / np.where(count > 0, count, np.nan)
 
 
 def level(runs: pd.DataFrame, metric: str) -> Estimate:
     """A metric over these runs of one method."""
     if metric == "precision":
-        return share(runs["true_calls"].sum(), runs["calls"].sum())
+        return share(*(np.nansum(_values(runs, name)) for name in ("true_calls", "calls")))
     is_share = metric in ("sensitivity", "n_precision")
-    return mean(by_replicate(runs, metric)).clipped(high=1 if is_share else np.inf)
+    return mean(_by_replicate(runs, metric)[1]).clipped(high=1 if is_share else np.inf)
 
 
 def difference(
     runs: pd.DataFrame, others: pd.DataFrame, metric: str, *, comparisons: int = 1
 ) -> Estimate:
     """A metric over `runs`, less the same over `others`."""
-    return mean(by_replicate(runs, metric) - by_replicate(others, metric), comparisons=comparisons)
+    (these, values), (those, rivals) = (_by_replicate(rows, metric) for rows in (runs, others))
+    _, here, there = np.intersect1d(these, those, assume_unique=True, return_indices=True)
+    return mean(values[here] - rivals[there], comparisons=comparisons)
 
 
 def _values(runs: pd.DataFrame, metric: str) -> Floats:

@@ -5,14 +5,16 @@ from enum import Enum
 from functools import cached_property
 
 import pandas as pd
+from scipy.special import pdtrc
 
+from .claims import FEWEST_REPLICATES
 from .estimates import Estimate, Verdict, difference, level
 from .metrics import MATCHED_FDR
 from .scenarios.framework.registry import PAPER
 from .summaries import design_title
 
 TOLERATED_FALSE = 0.1
-"""A method is trusted if at most this share of its calls, or this many per cohort, are false."""
+"""The share of a method's calls that may be false, or the number per cohort if that is more."""
 
 
 class Answer(Enum):
@@ -49,18 +51,23 @@ class Standing:
     label: str
     runs: pd.DataFrame
 
-    @property
+    @cached_property
     def lacks(self) -> str:
         """The inputs that it needs and the cohorts lack; empty if it could run."""
         return str(self.runs["lacks"].iloc[0]) if (self.runs["lacks"] != "").all() else ""
 
     @cached_property
     def trusted(self) -> bool:
-        """Whether few enough of its calls are known to be false."""
-        calls, false = self.runs["calls"].sum(), self.runs["false_calls"].sum()
-        return bool(false <= TOLERATED_FALSE * max(calls, len(self.runs)))
+        """False if its false calls exceed `TOLERATED_FALSE`, by a one-sided Poisson test at 5%.
 
-    @property
+        A method that aims at that very rate would otherwise be thrown out half the time.
+        """
+        calls, false = self.runs["calls"].sum(), self.runs["false_calls"].sum()
+        return bool(
+            false == 0 or pdtrc(false - 1, TOLERATED_FALSE * max(calls, len(self.runs))) > 0.05
+        )
+
+    @cached_property
     def seconds(self) -> float:
         """The median, which ignores a run that had to compile or import."""
         return float(self.runs["seconds"].median())
@@ -132,7 +139,8 @@ class Line:
 
     def _level_with(self, best: Standing, other: Standing) -> bool:
         lead = difference(best.runs, other.runs, self.criterion)
-        return lead.value == 0 or (not pd.isna(lead.low) and lead.above(0) is not Verdict.HOLDS)
+        enough = best.runs["replicate"].nunique() >= FEWEST_REPLICATES
+        return lead.value == 0 or (enough and lead.above(0) is not Verdict.HOLDS)
 
     @property
     def _varied(self) -> pd.Series:

@@ -68,9 +68,10 @@ def cells_behind(runs: pd.DataFrame, model: str, rivals: list[str], metric: str)
     cells = runs.groupby(CELL)
     found = []
     for (causal_genes, expression_share, _, cases), cell in cells:
-        own = select(cell, method=model)
-        for rival in rivals:
-            lead = difference(select(cell, method=rival), own, metric, comparisons=len(cells))
+        by_method = dict(iter(cell.groupby("method")))
+        own = by_method.get(model, cell[:0])
+        for rival in (name for name in rivals if name in by_method):
+            lead = difference(by_method[rival], own, metric, comparisons=len(cells))
             if lead.above(0) is Verdict.HOLDS:
                 place = f"P = {causal_genes}, λ = {expression_share}, n = {cases}"
                 found.append(f"`{rival}` by {lead.value:.2f} at {place}")

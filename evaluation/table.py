@@ -86,10 +86,12 @@ def read_metrics(path: Path) -> pd.DataFrame:
     expected = _VERSION_1 if versions == {1} else COLUMNS
     if absent := [name for name in ["format_version", *expected] if name not in table]:
         raise InputError(f"{path} has no column {absent[0]!r}")
-    return upgraded(table) if versions == {1} else table
+    table = _upgraded(table) if versions == {1} else table
+    # Pages and figures take thousands of slices, which is quickest with all text in one block.
+    return table.astype({name: object for name, kind in COLUMNS.items() if kind is str}).copy()
 
 
-def upgraded(version_1: pd.DataFrame) -> pd.DataFrame:
+def _upgraded(version_1: pd.DataFrame) -> pd.DataFrame:
     """Version 1 knew only the paper's scenario, and kept no ranking to match rates by."""
     blank = {name: "" if kind is str else np.nan for name, kind in _ADDED.items()}
     true_calls = version_1["calls"] - version_1["false_calls"]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..runtime.atomic import atomic_file
@@ -28,7 +29,10 @@ _STYLE: dict[Any, Any] = {
     "ytick.labelcolor": INK,
     "text.color": INK,
     "legend.frameon": False,
-    "pdf.fonttype": 42,
+    # Subsetting a TrueType font for each PDF would take a third of the time to draw it.
+    "pdf.fonttype": 3,
+    # Titles are not searched a place for: no tick label stands above a panel.
+    "axes.titley": 1.0,
 }
 _DPI = 160
 _FOOTNOTE_CHARACTERS_PER_INCH = 17
@@ -41,7 +45,10 @@ def house_style() -> AbstractContextManager[None]:
 
 def new_figure(width: float, height: float) -> Figure:
     """A figure of this size in inches, which needs no display."""
-    return Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
+    figure = Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
+    # With a canvas of its own, the layout and the PNG share their measurements of text.
+    FigureCanvasAgg(figure)
+    return figure
 
 
 def add_footnote(figure: Figure, text: str) -> None:

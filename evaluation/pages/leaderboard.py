@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ..claims import FEWEST_REPLICATES
 from ..leaderboard import MEASURES, TOLERATED_FALSE, Answer, Line, Standing, lines_of, overview
 from ..metrics import MATCHED_FDR
 from .markdown import markdown_table
@@ -10,9 +11,9 @@ NOT_APPLICABLE = "n/a"
 
 RULES = f"""\
 Calls are means per cohort, at each method's own threshold. The method to use has the most true
-calls among those with at most {TOLERATED_FALSE:.0%} false calls, or {TOLERATED_FALSE} per cohort. \
-Another is level with it
-if the 95% interval of their paired difference includes zero. Where the list of genes is
+calls, among those whose false calls do not clearly exceed {TOLERATED_FALSE:.0%} of their calls or
+{TOLERATED_FALSE} per cohort. Another is level with it if, over {FEWEST_REPLICATES} replicates or
+more, the 95% interval of their paired difference includes zero. Where the list of genes is
 incomplete, it also comes in part from the same data: calls off the list are "other", not false,
 and N-Precision decides."""
 

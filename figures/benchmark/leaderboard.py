@@ -35,7 +35,7 @@ def draw(rows: pd.DataFrame, *, matched: bool = False) -> Figure:
         lines = [line for line in lines if line.answer is not Answer.NO_DISEASE]
     titles = [_title(line) for line in lines]
     studies = 0.2 + _CHARACTER * 1.15 * max((len(line.study) for line in lines), default=0)
-    left = studies + 0.2 + _CHARACTER * max(map(len, titles), default=0)
+    left = studies + 0.2 + _CHARACTER * max([34, *map(len, titles)])
     width = max(left + _COLUMN * len(labels) + 0.1, 7.5)
     note = textwrap.fill(_note(matched), int(width * 16.5))
     bottom = _HEADER + _ROW * (len(lines) + 1)
@@ -53,12 +53,20 @@ def draw(rows: pd.DataFrame, *, matched: bool = False) -> Figure:
     )
     axes.text(0.1, 0.2, heading, size=10.5, weight="bold", va="center")
     axes.text(0.1, bottom + 0.12, note, size=7.5, color=GREY, va="top")
+    first = next(iter(labels))
     centres = left + _COLUMN * (np.arange(len(labels)) + 0.5)
     for x, (method, label) in zip(centres, labels.items(), strict=True):
         name = literal(textwrap.fill(label, 12, break_long_words=False))
         axes.text(x, _HEADER - 0.05, name, size=_SIZE, ha="center", va="bottom")
-        _write(axes, x, bottom - _ROW / 2, _Cell(_seconds(rows[rows["method"] == method])))
-    axes.text(studies, bottom - _ROW / 2, "median seconds", size=_SIZE, color=GREY, va="center")
+        _write(axes, x, bottom - _ROW / 2, _Cell(_relative_time(lines, method, first)))
+    axes.text(
+        studies,
+        bottom - _ROW / 2,
+        "run time, against the first column",
+        size=_SIZE,
+        color=GREY,
+        va="center",
+    )
 
     cells = []
     for row, (line, title) in enumerate(zip(lines, titles, strict=True)):
@@ -93,9 +101,10 @@ def _note(matched: bool) -> str:
     else:
         reading = (
             "Boxed: the method to use. Darker blue is nearer the most true calls of the row. "
-            f"Orange: false calls are over {TOLERATED_FALSE:.0%} of calls and {TOLERATED_FALSE} "
-            "per cohort. With no disease, one number: false calls. * An incomplete list, partly "
-            "from the same data: listed + other calls, and the best N-Precision is boxed."
+            f"Orange: false calls clearly exceed {TOLERATED_FALSE:.0%} of calls and "
+            f"{TOLERATED_FALSE} per cohort. With no disease, one number: false calls. * An "
+            "incomplete list, partly from the same data: listed + other calls, and the best "
+            "N-Precision is boxed."
         )
     return f"{reading} [Causal genes.] n/a: lacks an input. Blank: not run."
 
@@ -117,7 +126,7 @@ def _cells(line: Line, matched: bool) -> dict[str, _Cell]:
             fill = to_hex(colormaps["Blues"](0.08 + 0.67 * depth**2))
             cells[name] = _Cell(text, fill, "white" if depth > 0.87 else INK, best)
         else:
-            cells[name] = _Cell(text, _QUIET)
+            cells[name] = _Cell(text, _QUIET, best=not matched and one in line.leaders[:1])
     return cells
 
 
@@ -136,9 +145,15 @@ def _count(value: float) -> str:
     return f"{value:.0f}" if value >= 99.5 or abs(value) < 1e-9 else f"{value:.1f}"
 
 
-def _seconds(runs: pd.DataFrame) -> str:
-    seconds = runs["seconds"].dropna()
-    return f"{seconds.median():.2f}" if len(seconds) else ""
+def _relative_time(lines: list[Line], method: str, first: str) -> str:
+    """The median ratio over the designs that both ran on, since sizes differ widely."""
+    pairs = (line.standings for line in lines if {method, first} <= line.standings.keys())
+    ratios = [
+        one[method].seconds / max(one[first].seconds, 1e-4)
+        for one in pairs
+        if not (one[method].lacks or one[first].lacks)
+    ]
+    return f"× {float(f'{np.median(ratios):.2g}'):g}" if ratios else ""
 
 
 def _paint(axes: Axes, cells: list[tuple[float, float, _Cell]]) -> None:

@@ -1,32 +1,54 @@
 """Panels of a metric against the number of cases, as lines or as bars."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import FixedLocator
 
 from ...evaluation.estimates import Estimate, level
 from ...evaluation.summaries import METRIC_NAMES, design_title, select
 from ...evaluation.table import DESIGN, as_configured, labels
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, Ints
 from ..canvas import literal, new_figure
 from ..palette import BLACK, INK, Look, look_of
 
 AXIS_NAMES = METRIC_NAMES | {"false_calls": "False calls per cohort"}
 
 
-class Series(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Series:
     """The runs behind one line, or one bar in each group."""
 
     label: str
     look: Look
     runs: pd.DataFrame
+
+    @cached_property
+    def by_size(self) -> dict[int, pd.DataFrame]:
+        """Its runs at each number of cases."""
+        cases = self.runs["cases"].to_numpy()
+        return {size: self.runs[cases == size] for size in np.unique(cases).tolist()}
+
+
+class _Points(NamedTuple):
+    """Every estimate of a panel, so that one collection can draw them."""
+
+    series: Ints
+    x: Floats
+    value: Floats
+    low: Floats
+    high: Floats
+    colour: Any
 
 
 Painter = Callable[[Axes, Sequence[Series], str], None]
@@ -61,25 +83,31 @@ def error_lengths(estimates: Sequence[Estimate]) -> tuple[Floats, Floats]:
 
 def draw_lines(axes: Axes, series: Sequence[Series], metric: str) -> None:
     """A line for each series, moved a little sideways so that intervals do not hide each other."""
-    for one, positions, values, errors in _placed(axes, series, metric, spread=0.3):
+    points = _placed(axes, series, metric, spread=0.3)
+    for turn, one in enumerate(series):
+        own = points.series == turn
         style = line_style(one.look)
-        axes.plot(positions, values, clip_on=False, **style)
-        low, high = values - errors[0], values + errors[1]
-        axes.vlines(positions, low, high, one.look.colour, lw=0.8, alpha=0.6, zorder=2)
+        axes.plot(points.x[own], points.value[own], clip_on=False, in_layout=False, **style)
+    axes.vlines(points.x, points.low, points.high, points.colour, lw=0.8, alpha=0.6, zorder=2)
 
 
 def draw_bars(axes: Axes, series: Sequence[Series], metric: str) -> None:
     """A group of bars for each number of cases."""
-    width = 0.84 / len(series)
-    for one, positions, values, errors in _placed(axes, series, metric, spread=0.84):
-        axes.bar(positions, values, width, **_bar_style(one.look))
-        low, high = values - errors[0], values + errors[1]
-        axes.vlines(positions, low, high, INK, lw=0.6)
-        if one.look.colour == BLACK:
-            axes.vlines(positions, low, values, "white", lw=0.6)
-        # A bar of zero keeps a foot, to tell it from a value that is undefined.
-        feet = positions[values == 0]
-        axes.hlines(0 * feet, feet - width / 2, feet + width / 2, one.look.colour, lw=3, zorder=3)
+    turns, x, value, low, high, colour = _placed(axes, series, metric, spread=0.84)
+    left, right = x - 0.42 / len(series), x + 0.42 / len(series)
+    corners = np.transpose(
+        [(left, 0 * x), (left, value), (right, value), (right, 0 * x)], (2, 0, 1)
+    )
+    for turn, one in enumerate(series):
+        own = corners[(turns == turn) & ~np.isnan(value)]
+        axes.add_collection(PolyCollection(list(own), **_bar_style(one.look)), autolim=False)
+    axes.vlines(x, low, high, INK, lw=0.6)
+    dark, zero = colour == BLACK, value == 0
+    axes.vlines(x[dark], low[dark], value[dark], "white", lw=0.6)
+    # A bar of zero keeps a foot, to tell it from a value that is undefined.
+    axes.hlines(value[zero], left[zero], right[zero], colour[zero], lw=3, zorder=3)
+    if metric not in METRIC_NAMES:
+        axes.set_ylim(0, 1.05 * np.nanmax([*value, *high, axes.get_ylim()[1]]))
 
 
 def line_keys(series: Sequence[Series]) -> list[Artist]:
@@ -113,23 +141,23 @@ def scenario_columns(rows: pd.DataFrame) -> dict[str, list[Series]]:
     return {literal(design_title(*design)): method_series(runs) for design, runs in designs}
 
 
-def _placed(
-    axes: Axes, series: Sequence[Series], metric: str, *, spread: float
-) -> list[tuple[Series, Floats, Floats, Floats]]:
+def _placed(axes: Axes, series: Sequence[Series], metric: str, *, spread: float) -> _Points:
     """Label the axes, and work out where each series' estimates go."""
-    sizes = sorted({size for one in series for size in one.runs["cases"]})
+    sizes = sorted({size for one in series for size in one.runs["cases"].unique()})
     axes.set_xticks(range(len(sizes)), map(str, sizes))
     axes.set(xlabel="Cases (n)", ylabel=AXIS_NAMES[metric])
     axes.set_xlim(-0.1 - spread / 2, len(sizes) - 0.9 + spread / 2)
     if metric in METRIC_NAMES:
         axes.set_ylim(0, 1.02)
-    placed = []
+        axes.yaxis.set_major_locator(FixedLocator(np.linspace(0, 1, 6).tolist()))
+    points = []
     for turn, one in enumerate(series):
         offset = spread * ((turn + 0.5) / len(series) - 0.5)
-        found = {size: level(runs, metric) for size, runs in one.runs.groupby("cases")}
-        positions = np.searchsorted(sizes, list(found)) + offset
-        placed.append((one, positions, *error_lengths(list(found.values()))))
-    return placed
+        for size, runs in one.by_size.items():
+            found = level(runs, metric)
+            x = sizes.index(size) + offset
+            points.append((turn, x, found.value, found.low, found.high, one.look.colour))
+    return _Points(*map(np.array, zip(*points, strict=True)))
 
 
 def _bar_style(look: Look) -> dict[str, Any]:

@@ -18,6 +18,10 @@ def test_many_false_calls_lose_to_fewer_true_ones():
     assert leaders(calls("s", "bold", 15, 5), calls("s", "careful", 9, 1)) == ["careful"]
 
 
+def test_false_calls_within_noise_of_a_tenth_are_tolerated():
+    assert leaders(calls("s", "bold", 8, 1), calls("s", "careful", 5, 0)) == ["bold"]
+
+
 def test_a_lead_within_noise_is_shared():
     parts = calls("s", "a", 8 + STEADY), calls("s", "b", 8 + NOISY), calls("s", "c", 7 + STEADY)
     assert leaders(*parts) == ["a", "b"]
