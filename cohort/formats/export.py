@@ -24,7 +24,7 @@ _FILES = {
 }
 _HEADER = """\
 ##fileformat=VCFv4.2
-##source=genemech (positions, alleles and consequences are placeholders)
+##source=genemech (positions and alleles are placeholders)
 ##contig=<ID=1>
 ##INFO=<ID=CSQ,Number=.,Type=String,Description="Format: Allele|Consequence|SYMBOL|PolyPhen">
 ##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">
@@ -36,8 +36,8 @@ _BASES_APART = 100
 def export_cohort(cohort: Cohort, folder: FilePath) -> dict[str, Path]:
     """Write the files, atomically. Returns their paths under the keywords of `load_cohort`.
 
-    A cohort has no positions, so the VCF numbers its variants along chromosome 1 and calls
-    each a missense change, with its harmfulness as the PolyPhen score and its name as the ID.
+    A cohort has no positions, so the VCF numbers its variants along chromosome 1, with
+    harmfulness as the PolyPhen score and the name as the ID. An unknown consequence is missense.
     """
     with atomic_files(Path(folder)) as scratch:
         for name, table in cohort_tables(cohort):
@@ -60,9 +60,10 @@ def _vcf_lines(cohort: Cohort, variants: pd.DataFrame) -> Iterator[bytes]:
     yield (_HEADER + "\t".join(ids) + "\n").encode()
     entries: dict[str, tuple[int, list[str]]] = {}
     scores = variants.get("harmfulness", [math.nan] * len(variants))
-    described = zip(variants["variant"], variants["gene"], scores, strict=True)
-    for row, (name, gene, score) in enumerate(described):
-        entry = f"T|missense_variant|{gene}|{'' if math.isnan(score) else score}"
+    terms = variants.get("consequence", [""] * len(variants))
+    described = zip(variants["variant"], variants["gene"], terms, scores, strict=True)
+    for row, (name, gene, term, score) in enumerate(described):
+        entry = f"T|{term or 'missense_variant'}|{gene}|{'' if math.isnan(score) else score}"
         entries.setdefault(name, (row, []))[1].append(entry)
     assert cohort.genotypes is not None
     genotypes = cohort.genotypes[:, people]

@@ -8,7 +8,7 @@ from ...runtime.errors import InputError
 from ..genes import GeneNames
 from ..ids import Roster
 from ..reconciliation import Account, counted
-from ..scale import is_linear
+from ..scale import LARGEST_LOG_VALUE, is_linear
 from ..tables.numerals import without_codes
 from ..tables.table import Source, read_table
 from .expression_layout import HEADINGS, SYMBOL, Levels, find_levels
@@ -94,7 +94,23 @@ def _known_values(values: Floats, account: Account) -> Floats:
     known = without_codes(values)
     if known is not values and len(codes := values[np.isnan(known) & ~np.isnan(values)]):
         account.notes.append(f"{counted(len(codes), 'values')} of {codes[0]:g} taken as missing")
+    if _has_thousands_points(known):
+        account.warnings.append(
+            "most values are whole and none reaches 1000; if 1.234 means 1234 reads, save the "
+            "table without thousands separators"
+        )
     return known
+
+
+def _has_thousands_points(values: Floats) -> bool:
+    """Whether these look like counts whose thousands were written as much of Europe does."""
+    if not LARGEST_LOG_VALUE < np.fmax.reduce(values, axis=None, initial=0) < 1000:
+        return False
+    broken = values[values > np.floor(values)]
+    thousands = broken.astype(float) * 1000
+    exact = np.all(broken > 1) and np.allclose(thousands, thousands.round(), rtol=0, atol=0.05)
+    third_digit = np.any(thousands.round() % 10)
+    return bool(exact and third_digit and 2 * len(broken) < values.size)
 
 
 def _sum_transcripts(values: Floats, names: pd.Series, rows: Ints) -> None:

@@ -38,6 +38,8 @@ def read_gene_features(source: Source, genes: GeneNames, account: Account) -> pd
     ids = ensembl_ids(table, (c for c in map(table.find, ID_COLUMNS) if c is not None))
     names = genes.standardise(table.text(gene), account, ids)
     known = np.asarray((names != "") & features.notna().any(axis=1))
+    if not known.any():
+        raise InputError(f"{table.name}: no row has both a gene name and values")
     account.drop("rows", "no gene name or no values", int(np.sum(~known)), expected=True)
     order = _principal_first(table, features) if gnomad else np.arange(len(table))
     order = order[known[order]]

@@ -72,6 +72,8 @@ def sniff_delimiter(text: bytes) -> str:
 
 def split_text(text: bytes, delimiter: str, name: str, first_line: int = 1) -> list[Rows]:
     """Split with Arrow, and with the slower `csv` module only if quotes hide delimiters."""
+    if delimiter == WHITESPACE:
+        text = text.replace("\N{NO-BREAK SPACE}".encode(), b" ")
     blocks = list(_split_plainly(text, delimiter, first_line))
     if b'"' not in text:
         return blocks

@@ -90,3 +90,18 @@ def test_intensities_less_their_background_are_linear_and_centred_values_are_not
     assert is_linear(np.append(expressed, random.normal(0, 10, 1200)))
     assert not is_linear(expressed - expressed.mean())
     assert not is_linear(np.append(random.normal(0.5, 1, 1000), 400))
+
+
+def test_points_that_may_separate_thousands_are_pointed_out(tmp_path):
+    cohort = load(tmp_path, "gene A B", "G1 1.028 458", "G2 121 106")
+    assert "if 1.234 means 1234 reads" in account(cohort, "expression").warnings[0]
+    assert not load(tmp_path, "gene A B", "G1 1.028 458", "G2 0.5 106").reconciliation.warnings
+
+
+def test_the_column_of_genes_need_not_be_first(tmp_path):
+    assert load(tmp_path, "A.bam gene B.bam", "1 G1 2").expression.loc["G1"].tolist() == [1, 2]
+
+
+def test_no_break_spaces_separate_cells_as_spaces_do(tmp_path):
+    cohort = load(tmp_path, "gene\N{NO-BREAK SPACE}A~B", "G1~1~2")
+    assert cohort.expression.loc["G1"].tolist() == [1, 2]
