@@ -33,8 +33,10 @@ def merge(pieces: Sequence[Piece], is_case: Bools, account: Account) -> Piece:
 
 
 def _without_repeats(piece: Piece) -> Piece:
-    codes = distinct(joined(piece.sites["key"], piece.sites["variant"]))[0]
-    repeat = codes <= np.maximum.accumulate(np.append(-1, codes[:-1]))[: len(codes)]
+    # Few variants share a position, and only those need to be compared as text.
+    shared = pd.Index(piece.sites["position"].to_numpy()).duplicated(keep=False)
+    sites, repeat = piece.sites.select(["key", "variant"]).filter(shared), shared.copy()
+    repeat[shared] = pd.Index(distinct(joined(sites["key"], sites["variant"]))[0]).duplicated()
     piece.tally.add(REPEAT, texts(piece.sites["variant"]), repeat & _altering(piece))
     return piece.filter(~repeat)
 

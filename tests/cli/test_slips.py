@@ -23,7 +23,7 @@ def example(tmp_path):
 @pytest.mark.parametrize(
     "words",
     [
-        "fit --out o --vcf chr1.vcf --vcf chr2.vcf",
+        "fit --out o --network a.tsv --network b.tsv",
         "fit c --out o --covariates age --covariates=sex",
         "score c --out o --method cast --method skat",
     ],

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ....runtime.arrays import Bools, Floats, Ints
 from ....runtime.compiled import kernel
@@ -62,7 +63,7 @@ def scan(lines: Lines, wanted: Ints, people: People, rules: CallRules) -> tuple[
     """The calls of these records, and which of them are unusual and were left without any."""
     codes, formats = distinct(lines.formats.take(wanted))
     layouts = _layouts([tuple(own.split(":")) for own in formats.to_pylist()], rules)
-    alts = np.array([own.count(",") + 1 for own in lines.records.alts.take(wanted).to_pylist()])
+    alts = np.asarray(pc.count_substring(lines.records.alts, ","))[wanted] + 1
     as_reference = lines.alone[wanted] | rules.missing_as_reference
     records = np.column_stack([lines.calls[wanted], codes, alts, as_reference]).astype(np.int64)
     unusual = layouts.needed[codes, 0] < 0

@@ -156,16 +156,15 @@ def _bgzip_runs(path: Path) -> Iterator[tuple[bytes, int]]:
 
 
 def _inflated(stored: bytes, size: int, path: Path) -> tuple[Ints, int]:
-    # One byte more than is due makes the reader check the last block's checksum too.
-    buffer = np.empty(_HEADROOM + size + 1, np.uint8)
     try:
         with igzip.open(io.BytesIO(stored)) as stream:
-            count = stream.readinto(buffer[_HEADROOM:].data)
+            # One byte more than is due makes the reader check the last block's checksum too.
+            text = stream.read(size + 1)
     except (OSError, EOFError, isal_zlib.IsalError) as error:
         raise InputError(f"{path}: {CUT_SHORT} or damaged ({error})") from None
-    if count != size:
-        raise InputError(f"{path}: {CUT_SHORT} or damaged (a block has the wrong length)")
-    return buffer[:-1], len(stored)
+    buffer = np.empty(_HEADROOM + len(text), np.uint8)
+    buffer[_HEADROOM:] = np.frombuffer(text, np.uint8)
+    return buffer, len(stored)
 
 
 def _last_position(text: Ints, path: Path) -> int:
