@@ -49,7 +49,7 @@ def fit(
     seed: Annotated[int, Option(help="Decides the shuffles.", metavar="S")] = 0,
     save_cohort: Annotated[
         Path | None,
-        Option(help="Also write the inputs as a new cohort folder, for `score`.", metavar="DIR"),
+        Option(help="Also write a new cohort folder, which loads quickly.", metavar="DIR"),
     ] = None,
     report: Annotated[bool, Option(help="Write report.html.")] = True,
 ) -> None:
@@ -95,7 +95,7 @@ def _run(
     reading = perf_counter() - started
     print(reconciliation, flush=True)
     if save_cohort is not None:
-        write_cohort(cohort, save_cohort, provenance=reconciliation.provenance)
+        write_cohort(cohort, save_cohort, provenance=reconciliation.provenance, binary=True)
 
     # The summary gives the fit's warnings with the rest, once the progress bar has gone.
     log.addHandler(logging.NullHandler())

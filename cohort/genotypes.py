@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..runtime.progress import step
 from .annotation.harmfulness import NO_SCORES, Asked
-from .formats.calls import Calls, read_call_tables, without_unsequenced
+from .formats.calls import Calls
+from .formats.genotype_tables import read_call_tables, without_unsequenced
 from .formats.maf import read_maf
 from .genes import GeneNames
 from .germline.frequency import below_ceilings, note_major_alleles

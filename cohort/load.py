@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..runtime.progress import step
 from .cohort import Cohort
+from .folder import with_stored_checks
 from .formats.expression import read_expression
 from .formats.features import read_gene_features
 from .formats.network import read_network
@@ -57,6 +58,7 @@ def load(sources: Sources) -> tuple[Cohort, Reconciliation]:
     if sources.folder is not None and parts.calls is None:
         warn_of_unread_genotypes(Path(sources.folder), record.inputs[0])
     cohort = join(samples, parts, people.covariates, record)
+    cohort = with_stored_checks(cohort, sources, record.inputs[0])
     cohort = checked(cohort, sources, parts.calls, samples["sample"], record)
     return replace(cohort, reconciliation=record), record
 

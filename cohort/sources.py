@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from ..runtime.errors import InputError
 from .formats.filesets import filesets
+from .manifest import BINARY_FILES, BINARY_VERSION, read_manifest
 
 if TYPE_CHECKING:
     from .tables.table import FilePath, Source
@@ -237,7 +238,13 @@ def _folder_tables(folder: Path) -> dict[str, Path]:
     paths = [
         (name, folder / f"{name}{end}") for end in (".tsv.gz", ".tsv") for name in FOLDER_TABLES
     ]
-    return {name: path for name, path in paths if path.exists() or path.is_symlink()}
+    found = {name: path for name, path in paths if path.exists() or path.is_symlink()}
+    stored = read_manifest(folder)
+    if stored["format_version"] == BINARY_VERSION:
+        found |= {
+            name: folder / own for name, own in BINARY_FILES.items() if own in stored["files"]
+        }
+    return found
 
 
 def _plain(value: object) -> object:

@@ -182,7 +182,7 @@ def _read_parquet(path: Path) -> pd.DataFrame:
     from pyarrow import parquet
 
     try:
-        with parquet.ParquetFile(path) as file:
+        with parquet.ParquetFile(path, page_checksum_verification=True) as file:
             check_size(str(path), file.metadata.num_rows * file.metadata.num_columns, "cells")
             return file.read().to_pandas()
     except (InputError, MemoryError):

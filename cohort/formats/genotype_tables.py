@@ -1,0 +1,170 @@
+"""A cohort folder's variants and genotypes: as text, or as Parquet and sparse matrices."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from ...runtime.arrays import Bools, Ints
+from ...runtime.errors import InputError
+from ...runtime.limits import check_size
+from ..annotation.columns import Texts, distinct, mapped, series, texts
+from ..annotation.consequences import sequence_ontology
+from ..annotation.harmfulness import Asked, read_frequencies, read_scores
+from ..archive import read_archive, write_archive
+from ..cohort import MISSING, Cohort, Synonymous
+from ..genes import GeneNames
+from ..ids import Roster
+from ..reconciliation import Account
+from ..tables.table import Source, read_table
+from .calls import POPULATION_FREQUENCY, Calls
+from .dosage_list import read_dosage_list
+
+_NUMBERS = (POPULATION_FREQUENCY, "depth_cases", "depth_controls")
+
+
+def read_call_tables(
+    sources: tuple[Source, Source],
+    asked: Asked,
+    roster: Roster,
+    genes: GeneNames,
+    accounts: tuple[Account, Account],
+) -> Calls:
+    """Read `variants` and `genotypes`. A pair that is not listed has dosage 0."""
+    variants, rows, names = _read_variants(sources[0], asked, genes, accounts[0])
+    if not isinstance(sources[1], pd.DataFrame) and Path(sources[1]).suffix == ".npz":
+        return _read_matrices(Path(sources[1]), variants, roster, genes, accounts)
+    genotypes, ids = read_dosage_list(sources[1], names, accounts)
+    columns = roster.match(ids, accounts[1]) if ids else np.zeros(0, np.int64)
+    genotypes = _in_sheets_order(_rows(genotypes, rows), columns, len(roster))
+    return Calls(variants, genotypes, np.ones(len(roster), dtype=bool))
+
+
+def without_unsequenced(calls: Calls, sequenced: Bools, account: Account) -> Calls:
+    """Mark the people whom the sample sheet gives no exome, and who must then have no calls."""
+    if not sequenced[calls.genotypes.indices].all():
+        raise InputError(f"{account.name}: has calls for a person whose 'sequenced' is 0")
+    return replace(calls, sequenced=sequenced & calls.sequenced)
+
+
+def call_table(variants: pd.DataFrame, genotypes: sparse.csr_array, ids: pd.Series) -> pd.DataFrame:
+    """The rows of `genotypes.tsv`. A variant in two genes is listed once."""
+    first = np.flatnonzero(~variants["variant"].duplicated())
+    calls = genotypes[first].tocoo()
+    calls.eliminate_zeros()
+    return pd.DataFrame(
+        {
+            "variant": variants["variant"].array.take(first[calls.row]),
+            "sample": ids.array.take(calls.col),
+            "dosage": pd.arrays.IntegerArray(calls.data, calls.data == MISSING),
+        }
+    )
+
+
+def write_matrices(cohort: Cohort, path: Path) -> None:
+    """`genotypes.npz`. It names its rows and columns, as the tables beside it may be replaced."""
+    assert cohort.variants is not None
+    contents = {
+        "variants": pa.table({"variant": texts(cohort.variants["variant"])}),
+        "samples": pa.table({"sample": texts(cohort.samples["sample"])}),
+        "sequenced": cohort.sequenced,
+        "genotypes": cohort.genotypes,
+        "phase": cohort.phase,
+    }
+    if cohort.synonymous is not None:
+        listed = pa.Table.from_pandas(cohort.synonymous.variants, preserve_index=False)
+        contents["synonymous_variants"] = listed.replace_schema_metadata()
+        contents["synonymous"] = cohort.synonymous.genotypes
+    write_archive(path, contents)
+
+
+def _read_matrices(
+    path: Path,
+    variants: pd.DataFrame,
+    roster: Roster,
+    genes: GeneNames,
+    accounts: tuple[Account, Account],
+) -> Calls:
+    stored = read_archive(path)
+    if not {"variants", "samples", "sequenced", "genotypes"} <= stored.keys():
+        raise InputError(f"{path}: is not the genotypes of a cohort folder")
+    names, own = texts(variants["variant"]), texts(stored["variants"]["variant"])
+    rows = np.arange(len(own))
+    if not names.equals(own):
+        found = pc.index_in(names, own)
+        for name in names.filter(found.is_null())[:1]:
+            raise InputError(f"{accounts[0].name}: the variant {name.as_py()!r} is not in {path}")
+        rows = np.asarray(found)
+    columns = roster.match(stored["samples"]["sample"].to_pylist(), accounts[1])
+    genotypes, phase = (
+        _in_sheets_order(_rows(stored[name], rows), columns, len(roster))
+        if name in stored
+        else None
+        for name in ("genotypes", "phase")
+    )
+    synonymous = None
+    if "synonymous" in stored:
+        listed = stored["synonymous_variants"].to_pandas()
+        listed["gene"] = genes.standardise(listed["gene"], Account())
+        synonymous = Synonymous(
+            listed, _in_sheets_order(stored["synonymous"], columns, len(roster))
+        )
+    sequenced = np.isin(np.arange(len(roster)), columns[stored["sequenced"]])
+    return Calls(variants, genotypes, sequenced, phase=phase, synonymous=synonymous)
+
+
+def _rows(matrix: sparse.csr_array, rows: Ints) -> sparse.csr_array:
+    return matrix if np.array_equal(rows, np.arange(matrix.shape[0])) else matrix[rows]
+
+
+def _in_sheets_order(matrix: sparse.csr_array, columns: Ints, people: int) -> sparse.csr_array:
+    """The matrix, which is used up, with each column at its row of the sheet or left out."""
+    indices = matrix.indices
+    if not np.array_equal(columns, np.arange(len(columns))):
+        indices = columns.astype(indices.dtype)[indices]
+        matrix.data[indices < 0] = 0
+        np.maximum(indices, 0, out=indices)
+    moved = sparse.csr_array((matrix.data, indices, matrix.indptr), (matrix.shape[0], people))
+    moved.eliminate_zeros()
+    moved.sort_indices()
+    return moved
+
+
+def _read_variants(
+    source: Source, asked: Asked, genes: GeneNames, account: Account
+) -> tuple[pd.DataFrame, Ints, Texts]:
+    """The rows to use, the number of each one's variant, and the variants that are listed."""
+    table = read_table(source, expect=["variant", "gene"], short_rows=True, account=account)
+    check_size(table.name, len(table), "variants")
+    identifier = table.require("variant")
+    names, typed = table.text(identifier), table.text(table.require("gene"))
+    table.refuse(names == "", identifier, "is not a variant's name")
+    codes, listed = distinct(texts(names))
+
+    def repeats(gene: pd.Series) -> Bools:
+        if len(listed) == len(table):
+            return np.zeros(len(table), dtype=bool)
+        pairs = codes.astype(np.int64) << 32 | distinct(texts(gene))[0]
+        return np.asarray(pd.Index(pairs).duplicated())
+
+    table.refuse(repeats(typed), identifier, "is listed twice for one gene")
+    scores = read_scores(table, asked.harmfulness, account)
+    variants = pd.DataFrame(
+        {"variant": names, "gene": genes.standardise(typed, account), "harmfulness": scores}
+    )
+    if (column := table.find("consequence")) is not None:
+        variants["consequence"] = series(mapped(sequence_ontology, texts(table.text(column))))
+    for column, name in enumerate(table.names):
+        if name in (*_NUMBERS, "chromosome"):
+            variants[name] = table.numbers(column) if name in _NUMBERS else table.text(column)
+    if asked.frequency is not None:
+        variants[POPULATION_FREQUENCY] = read_frequencies(table, asked.frequency, account)
+    account.found["variants"] = len(listed)
+    nameless = (variants["gene"] == "").to_numpy()
+    account.drop("variants", "no gene name", names[nameless])
+    kept = ~nameless & ~repeats(variants["gene"])
+    return variants[kept].reset_index(drop=True), codes[kept], listed
