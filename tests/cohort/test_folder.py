@@ -81,6 +81,7 @@ def test_exported_files_load_as_the_same_cohort(cohort, tmp_path):
     again = load_cohort(**export_cohort(cohort, tmp_path))
     assert again.variants["variant"].tolist() == ["1:100:C:T", "1:100:C:T", "1:200:C:T"]
     again.variants["variant"] = cohort.variants["variant"]
+    assert set(again.variants.pop("consequence")) == {"missense_variant"}
     assert_same_data(again, cohort)
 
 
