@@ -52,6 +52,9 @@ def fit(
         Option(help="Also write a new cohort folder, which loads quickly.", metavar="DIR"),
     ] = None,
     report: Annotated[bool, Option(help="Write report.html.")] = True,
+    only_pieces: Annotated[
+        bool, Option("--only-pieces", help="Stop once the genotype files are read into --pieces.")
+    ] = False,
 ) -> None:
     """Find the genes that explain a cohort's disease, and write tables and a report."""
     from ..inference.permutations import check_permutations
@@ -63,6 +66,11 @@ def fit(
     sources = Sources(folder, **files, **sheet, **variants, **checks, threads=settings.threads)
     if folder is None and not files:
         raise InputError("give a cohort folder, or --samples with genotypes or --expression")
+    if only_pieces:
+        from ..cohort.germline.files import keep_pieces
+
+        keep_pieces(sources)
+        return
     check_permutations(permutations, seed, fewest=0)
     if save_cohort is not None and (save_cohort.exists() or save_cohort.resolve() == out.resolve()):
         raise InputError(f"{save_cohort}: --save-cohort needs a new folder of its own")

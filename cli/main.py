@@ -15,7 +15,7 @@ from .. import __version__
 from ..runtime.errors import InputError
 from ..runtime.progress import explained
 
-COMMANDS = ("simulate", "fit", "score", "methods", "reproduce")
+COMMANDS = ("simulate", "fit", "biobank", "score", "methods", "reproduce")
 # How the loader, threads and C++ libraries report that memory has run out.
 _NO_MEMORY = re.compile(
     "failed to map segment|cannot allocate memory|can't start new thread|bad_alloc"

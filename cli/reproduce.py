@@ -25,9 +25,9 @@ def reproduce(context: typer.Context) -> None:
     os.execve(command[0], command, os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
 
 
-def snakemake_command(arguments: list[str]) -> list[str]:
-    """The command that runs the packaged Snakefile with these arguments."""
-    snakefile = ["--snakefile", str(PACKAGE / "Snakefile")]
+def snakemake_command(arguments: list[str], workflow: Path = PACKAGE / "Snakefile") -> list[str]:
+    """The command that runs a packaged workflow with these arguments."""
+    snakefile = ["--snakefile", str(workflow)]
     # Left to search, Snakemake would take any folder here named `default` for the profile.
     chosen = any(argument.startswith("--workflow-profile") for argument in arguments)
     profile = [] if chosen else [f"--workflow-profile={PACKAGE / 'profiles/default/config.yaml'}"]

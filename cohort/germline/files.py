@@ -19,6 +19,7 @@ from ..formats.calls import Calls
 from ..formats.filesets import Fileset, filesets, main_file, piece_name
 from ..formats.pgen import read_pgen
 from ..formats.plink import read_bed
+from ..formats.samples import read_samples
 from ..formats.vcf.reader import read_vcf
 from ..genes import GeneNames
 from ..ids import Roster
@@ -33,44 +34,15 @@ from .store import fingerprint, read_piece, write_piece
 _READERS = {"vcf": read_vcf, "bed": read_bed, "pgen": read_pgen, "bgen": read_bgen}
 
 
-def prepare(
-    sources: Sources, samples: pd.DataFrame, roster: Roster, record: Reconciliation
-) -> tuple[list[Fileset], Reading]:
-    """The files to read, and what reading any of them needs."""
-    role = "vcf" if sources.vcf is not None else "plink"
-    files, asked = filesets(getattr(sources, role), role), Asked.of(sources)
-    annotation = None
-    if sources.annotation is not None:
-        with step("Reading annotations"):
-            listed = record.open("annotation", sources.annotation)
-            annotation = Annotations(sources.annotation, asked, listed)
-    rules = CallRules(
-        sources.min_gq,
-        sources.min_depth,
-        sources.min_allele_balance,
-        sources.field_limits(),
-        sources.missing_as_reference,
-    )
-    is_case = samples["status"].to_numpy() == 1
-    return files, Reading(roster, is_case, annotation, asked, rules, sources.threads)
-
-
-def read_file(
-    files: Fileset, reading: Reading, pieces: Path | None
-) -> tuple[Piece | None, Account]:
-    """One file's piece, if it has records, and its account. Both are kept in `pieces`."""
-    if pieces is not None:
-        path, made_from = pieces / piece_name(files), fingerprint(files, reading)
-        if stored := read_piece(path, made_from):
-            return stored
-    kind, account = next(iter(files)), Account(path=str(main_file(files)))
-    rules = reading.rules
-    if kind != "vcf" and (rules.quality or rules.depth or rules.balance or rules.others):
-        raise InputError(f"{account.name}: holds no qualities or depths to set limits on")
-    piece = _READERS[kind](files, reading, account)
-    if pieces is not None:
-        write_piece(path, piece, account, made_from)
-    return piece, account
+def keep_pieces(sources: Sources) -> None:
+    """Read each genotype file into `sources.pieces`, and no further."""
+    if sources.pieces is None:
+        raise InputError("--only-pieces needs --pieces too")
+    sources, record = sources.resolved(), Reconciliation()
+    people = read_samples(sources, record)
+    sets, reading = _prepare(sources, people.samples, people.roster, record)
+    for files in sets:
+        _read_file(files, reading, Path(sources.pieces))
 
 
 def read_germline(
@@ -81,12 +53,12 @@ def read_germline(
     record: Reconciliation,
 ) -> tuple[Calls, Account]:
     """The calls of all the VCF, PLINK or BGEN files, and the one account of them."""
-    sets, reading = prepare(sources, samples, roster, record)
+    sets, reading = _prepare(sources, samples, roster, record)
     account = _open_account("vcf" if sources.vcf is not None else "plink", sets, record)
     folder = None if sources.pieces is None else Path(sources.pieces)
     pieces: list[Piece] = []
     for files in sets:
-        piece, own = read_file(files, reading, folder)
+        piece, own = _read_file(files, reading, folder)
         _absorb(account, own, piece, pieces)
         pieces += [] if piece is None else [piece]
         check_size(account.name, sum(len(one.sites) for one in pieces), "variants")
@@ -108,6 +80,46 @@ def read_germline(
         depth = None if whole.depth is None else whole.depth[:, 0] / whole.depth[:, 1]
     calls = Calls(pd.DataFrame(), whole.genotypes, whole.sequenced, phase=whole.phase, depth=depth)
     return select(_described(whole.sites), whole.effects, calls, genes, account), account
+
+
+def _prepare(
+    sources: Sources, samples: pd.DataFrame, roster: Roster, record: Reconciliation
+) -> tuple[list[Fileset], Reading]:
+    """The files to read, and what reading any of them needs."""
+    role = "vcf" if sources.vcf is not None else "plink"
+    files, asked = filesets(getattr(sources, role), role), Asked.of(sources)
+    annotation = None
+    if sources.annotation is not None:
+        with step("Reading annotations"):
+            listed = record.open("annotation", sources.annotation)
+            annotation = Annotations(sources.annotation, asked, listed)
+    rules = CallRules(
+        sources.min_gq,
+        sources.min_depth,
+        sources.min_allele_balance,
+        sources.field_limits(),
+        sources.missing_as_reference,
+    )
+    is_case = samples["status"].to_numpy() == 1
+    return files, Reading(roster, is_case, annotation, asked, rules, sources.threads)
+
+
+def _read_file(
+    files: Fileset, reading: Reading, pieces: Path | None
+) -> tuple[Piece | None, Account]:
+    """One file's piece, if it has records, and its account. Both are kept in `pieces`."""
+    if pieces is not None:
+        path, made_from = pieces / piece_name(files), fingerprint(files, reading)
+        if stored := read_piece(path, made_from):
+            return stored
+    kind, account = next(iter(files)), Account(path=str(main_file(files)))
+    rules = reading.rules
+    if kind != "vcf" and (rules.quality or rules.depth or rules.balance or rules.others):
+        raise InputError(f"{account.name}: holds no qualities or depths to set limits on")
+    piece = _READERS[kind](files, reading, account)
+    if pieces is not None:
+        write_piece(path, piece, account, made_from)
+    return piece, account
 
 
 def _open_account(role: str, sets: list[Fileset], record: Reconciliation) -> Account:

@@ -1,0 +1,122 @@
+"""`genemech biobank`: a fit whose genotype files are each read by a job of their own."""
+
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Self
+
+import typer
+
+from ..cohort.formats.filesets import Fileset, filesets, main_file, piece_name
+from ..cohort.sources import Sources
+from ..runtime.errors import InputError
+from .reproduce import CONTEXT_SETTINGS, snakemake_command
+
+__all__ = ["CONTEXT_SETTINGS", "Plan", "biobank"]
+
+_GENEMECH = [sys.executable, "-P", "-m", "genemech"]
+_AFTER_READING = {
+    *("expression", "platform", "network", "string_names", "species", "aliases", "gene_priors"),
+    *("gene_features", "max_frequency", "threads", "quality_control", "drop_relatives"),
+    *("adjust_ancestry", "adjust_sex"),
+}
+"""The sources that no piece depends on, so that changing them repeats the last job alone."""
+
+
+def biobank(context: typer.Context) -> None:
+    """Fit a cohort of many genotype files, with a job for each, here or on a cluster.
+
+    All arguments go to Snakemake. The config's keys are the options of `genemech fit`:
+
+    genemech biobank --configfile cohort.yaml --profile config/slurm
+    """
+    command = snakemake_command(context.args, Path(__file__).with_suffix(".smk"))
+    os.execve(command[0], command, os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The commands that a config stands for.
+
+    Attributes:
+        options: those of `genemech fit`, by their names in Python.
+        role: `vcf` or `plink`.
+        files: the genotype files, by the name of their piece.
+    """
+
+    options: dict[str, Any]
+    role: str
+    files: dict[str, Fileset]
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> Self:
+        """Check a config, so that a slip shows before any job is queued."""
+        options = {key.replace("-", "_"): own for key, own in config.items() if own is not None}
+        if unknown := sorted(options.keys() - _flags().keys()):
+            raise InputError(f"the config's {unknown[0]!r} is not an option of genemech fit")
+        role = next((name for name in ("vcf", "plink") if name in options), None)
+        if role is None or "out" not in options:
+            raise InputError("give --configfile, with the keys out, and vcf or plink")
+        options.setdefault("pieces", str(Path(options["out"]) / "pieces"))
+        sources = Sources(**_of_sources(options)).resolved()
+        options["samples"] = str(sources.samples)
+        files = {piece_name(own): own for own in filesets(options[role], role)}
+        options[role] = [str(main_file(own)) for own in files.values()]
+        return cls(options, role, files)
+
+    def inputs(self, piece: str | None = None) -> list[str]:
+        """The files, beside genotypes, that the fit needs; or all that one piece needs."""
+        options = self.options if piece is None else self._for_piece(piece)
+        given = [own for key, own in options.items() if key not in (self.role, "out", "pieces")]
+        words = [word for own in given for word in (own if isinstance(own, list) else [own])]
+        paths = [word for word in words if isinstance(word, str) and Path(word).is_file()]
+        # An absent genotype file is left for its job to name, so that the others still run.
+        own = (
+            [] if piece is None else [path for path in self.files[piece].values() if path.exists()]
+        )
+        return list(dict.fromkeys([*paths, *map(str, own)]))
+
+    def read_command(self, piece: str) -> list[str]:
+        """The command that makes one piece."""
+        return [*_GENEMECH, "fit", *_arguments(self._for_piece(piece)), "--only-pieces"]
+
+    def fit_command(self) -> list[str]:
+        """The command that joins the pieces and fits."""
+        options = {key: own for key, own in self.options.items() if key != "threads"}
+        return [*_GENEMECH, "fit", *_arguments(options)]
+
+    def _for_piece(self, piece: str) -> dict[str, Any]:
+        options = {
+            k: own for k, own in _of_sources(self.options).items() if k not in _AFTER_READING
+        }
+        return options | {"out": self.options["out"], self.role: str(main_file(self.files[piece]))}
+
+
+def _of_sources(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {own.name: options[own.name] for own in fields(Sources) if own.name in options}
+
+
+def _flags() -> dict[str, Any]:
+    """The options of `genemech fit`, by name."""
+    from .fit import fit
+
+    app = typer.Typer(add_completion=False)
+    app.command()(fit)
+    options = typer.main.get_command(app).params
+    return {own.name or "": own for own in options if own.opts[0].startswith("--")}
+
+
+def _arguments(options: Mapping[str, Any]) -> list[str]:
+    flags, words = _flags(), []
+    for name, value in options.items():
+        flag = flags[name]
+        if isinstance(value, bool) and flag.is_flag:
+            words += (flag.opts if value else flag.secondary_opts)[:1]
+        else:
+            values = list(map(str, value if isinstance(value, list) else [value]))
+            words += [
+                f"{flag.opts[0]}={own}" for own in (values if flag.multiple else [",".join(values)])
+            ]
+    return words

@@ -1,0 +1,70 @@
+"""A job for each genotype file, then the fit."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from genemech.cli.biobank import Plan
+from support.command import run
+from support.readers import refusal
+
+CASE = Path(__file__).parents[1] / "cohort" / "cases" / "per_chromosome"
+CONFIG = {"out": "by jobs", "samples": "samples.tsv", "vcf": "chr*.vcf", "report": False}
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy(tmp_path, monkeypatch):
+    shutil.copytree(CASE, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def biobank():
+    Path("cohort.json").write_text(json.dumps(CONFIG))
+    command = [sys.executable, "-m", "genemech", "biobank", "--configfile=cohort.json", "--cores=1"]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def test_a_damaged_file_costs_its_own_piece_and_the_result_is_that_of_one_process():
+    whole = Path("chr1.vcf").read_bytes()
+    Path("chr1.vcf").write_bytes(whole[:-9])
+    first = biobank()
+    assert first.returncode
+    assert "not read: chr1.vcf: error: chr1.vcf: the file is cut short" in first.stderr
+    (kept,) = Path("by jobs/pieces").glob("*.npz")
+    made = kept.stat().st_mtime_ns
+
+    Path("chr1.vcf").write_bytes(whole)
+    second = biobank()
+    assert second.returncode == 0, second.stderr
+    assert kept.stat().st_mtime_ns == made
+    assert "19 variants" in second.stdout
+    alone = run("fit", "--samples=samples.tsv", "--vcf=clean.vcf", "--out=alone", "--no-report")
+    assert alone.status == 0
+    for name in ("genes.tsv", "variants.tsv"):
+        assert Path("by jobs", name).read_bytes() == Path("alone", name).read_bytes()
+
+
+def test_a_piece_does_not_depend_on_the_model_or_on_other_files():
+    plan = Plan.of(CONFIG | {"min-gq": 20, "covariates": ["a", "b"], "adjust_sex": False})
+    other = Plan.of(plan.options | {"model": "paper", "max_frequency": 0.01, "vcf": "chr1.vcf"})
+    piece = next(iter(plan.files))
+    assert plan.read_command(piece) == other.read_command(piece)
+    assert plan.inputs(piece) == ["samples.tsv", "chr1.vcf"]
+    expected = {"--min-gq=20", "--covariates=a,b", "--no-adjust-sex", "--vcf=chr2.vcf"}
+    assert expected <= set(plan.fit_command())
+
+
+@pytest.mark.parametrize(
+    ("config", "cause"),
+    [
+        ({}, "give --configfile"),
+        (CONFIG | {"minimum_gq": 3}, "'minimum_gq' is not an option"),
+        (CONFIG | {"max_frequency": 3}, "at most 1"),
+    ],
+)
+def test_a_slip_in_the_config_is_refused_before_any_job(config, cause):
+    assert cause in refusal(Plan.of, config)
