@@ -3,14 +3,12 @@
 import numpy as np
 
 from ..cohort.cohort import Cohort
-from ..runtime.arrays import Bools, Floats
 from ..runtime.errors import InputError
 from .engine.schedule import Solution
 from .evidence.outliers import FEWEST_GENES_TO_NORMALISE
 from .settings import Settings
 
 FEW_PEOPLE = 20
-SEPARATED_BELOW = 0.15
 
 
 def check(cohort: Cohort, settings: Settings) -> None:
@@ -53,15 +51,6 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
         "controls. Expect false calls; the calibrated model has no such limit.": (
             published and max(cases, controls) > 1.25 * min(cases, controls)
         ),
-        "Expression differs between the groups in too many genes for all to be causes. Outliers "
-        "were therefore given little weight, and the calls rest mostly on variants.": bool(
-            solution.beliefs.log_null.any()
-        ),
-        "The covariates all but tell cases from controls, so their effect cannot be told from the "
-        "disease's. Do not take any call to be adjusted for them, or trust shuffled labels.": (
-            _unpredicted_share(cohort.is_case, solution.beliefs.model.link.gain) < SEPARATED_BELOW
-            and not published
-        ),
         f"With {cases} cases and {controls} controls there is little to learn from.": (
             min(cases, controls) < FEW_PEOPLE
         ),
@@ -69,8 +58,3 @@ def cautions(cohort: Cohort, settings: Settings, solution: Solution) -> tuple[st
         "outliers.": expressed is not None and expressed < FEWEST_GENES_TO_NORMALISE,
     }
     return tuple(text for text, applies in candidates.items() if applies)
-
-
-def _unpredicted_share(is_case: Bools, gain: Floats) -> float:
-    """A case's chance of being a control given the covariates, relative to that without them."""
-    return float(np.mean(1 - 1 / gain[is_case]) / np.mean(~is_case))

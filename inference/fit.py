@@ -1,7 +1,7 @@
 """Fit either model to a cohort."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from time import perf_counter
 from typing import Any, Literal
@@ -10,27 +10,20 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ..cohort.cohort import Cohort
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Floats
 from ..runtime.threads import Workers
-from .calibrated.model import calibrated_model
+from .calibrated.model import CalibratedModel
 from .checks import cautions, check
-from .engine.factors import Model
-from .engine.schedule import Schedule, solve
-from .evidence.carriers import Carriers, find_carriers, representatives
-from .evidence.outliers import Outliers, find_outliers, normalised_levels, standardise_apart
-from .evidence.people import describe_people
-from .evidence.residuals import standardise_together
-from .paper.model import paper_model
+from .engine.schedule import solve
+from .evidence.carriers import Carriers, find_carriers
+from .evidence.expression import cohort_outliers
+from .evidence.outliers import Outliers
+from .paper.model import PaperModel
 from .result import Fit
 from .settings import ModelName, Settings
 from .tables import gene_table, patient_table, variant_table
 
 log = logging.getLogger("genemech")
-
-SCHEDULES: dict[ModelName, Schedule] = {
-    "paper": Schedule(damping=0.4, fast_steps=3, tolerance=0.02),
-    "calibrated": Schedule(damping=0.7, fast_steps=2, tolerance=0.02),
-}
 
 
 def fit(
@@ -81,15 +74,16 @@ def fit(
     # Threads of the linear algebra library would fight ours, and reorder its sums.
     with _thread_pools().limit(limits=1):
         started = perf_counter()
-        data = prepare(cohort, settings, workers)
+        carriers = find_carriers(cohort)
+        outliers = cohort_outliers(cohort, batch, workers, as_published=model == "paper")
         prepared = perf_counter()
-        schedule = replace(SCHEDULES[model], max_sweeps=max_sweeps)
-        solution = solve(build_model(cohort, data, settings), schedule, workers)
-        beliefs = solution.beliefs
-        genes = gene_table(beliefs, cohort)
-        patients = patient_table(beliefs, cohort, data.modelled)
-        variants = variant_table(beliefs, cohort, data.carriers, data.modelled_as)
-    warnings = cautions(cohort, settings, solution)
+        built = build_model(cohort, carriers, outliers, settings)
+        solution = solve(built.factors, replace(built.schedule, max_sweeps=max_sweeps), workers)
+        reading = built.read(solution.beliefs)
+        genes = gene_table(solution.beliefs, reading, cohort, carriers, outliers)
+        patients = patient_table(solution.beliefs, reading, cohort, carriers)
+        variants = variant_table(reading, cohort, carriers)
+    warnings = (*cautions(cohort, settings, solution), *reading.warnings)
     for warning in warnings:
         log.warning(warning)
     return Fit(
@@ -100,54 +94,27 @@ def fit(
         trace=solution.trace,
         seconds={"preprocess": prepared - started, "inference": perf_counter() - prepared},
         settings={**vars(settings), "covariates": list(cohort.covariates)},
-        learned={**beliefs.model.link.summary(), **beliefs.model.prior.summary()},
+        learned=reading.learned,
         warnings=warnings,
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Prepared:
-    """A cohort's aberrations. `modelled_as` is each of `carriers`' position in `modelled`."""
-
-    carriers: Carriers
-    modelled: Carriers
-    modelled_as: Ints
-    outliers: Outliers
-
-
-def prepare(cohort: Cohort, settings: Settings, workers: Workers) -> Prepared:
-    """Find the carriers and the expression outliers."""
-    as_published = settings.model == "paper"
-    z = None
-    if cohort.expression is not None:
-        standardise = standardise_apart if as_published else standardise_together
-        z = standardise(normalised_levels(cohort, settings.batch, workers), cohort, workers)
-    outliers = find_outliers(z, cohort, workers)
-    carriers = find_carriers(cohort)
-    if as_published:
-        return Prepared(carriers, carriers, np.arange(len(carriers.genes)), outliers)
-    kept, modelled_as = np.unique(representatives(carriers), return_inverse=True)
-    return Prepared(carriers, carriers.take(kept), modelled_as, outliers)
-
-
-def build_model(cohort: Cohort, data: Prepared, settings: Settings) -> Model:
+def build_model(
+    cohort: Cohort, carriers: Carriers, outliers: Outliers, settings: Settings
+) -> PaperModel | CalibratedModel:
     """The factor graph."""
+    weights = _gene_weights(cohort)
     if settings.model == "paper":
-        return paper_model(
-            data.modelled,
-            data.outliers,
+        return PaperModel(
+            carriers,
+            outliers,
             cohort.is_case,
             cohort.adjacency,
-            gene_weights=_gene_weights(cohort),
+            gene_weights=weights,
             settings=settings,
         )
-    return calibrated_model(
-        data.modelled,
-        data.outliers,
-        describe_people(cohort),
-        cohort.adjacency,
-        expected_genes=settings.expected_genes,
-        gene_weights=_gene_weights(cohort),
+    return CalibratedModel(
+        cohort, carriers, outliers, gene_weights=weights, expected_genes=settings.expected_genes
     )
 
 

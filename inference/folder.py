@@ -32,7 +32,7 @@ TABLES = {
 """Each table, and the columns without which it cannot be read back."""
 
 FILES = (*(f"{name}.tsv" for name in TABLES), RUN, REPORT)
-_TEXT = ("sample", "gene", "variant", "cause", "detail", "outlier_side")
+_TEXT = ("sample", "gene", "variant", "cause", "detail", "outlier_side", "inheritance", "tested")
 
 
 @dataclass(frozen=True, eq=False)

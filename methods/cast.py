@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
+from ..inference.evidence.fisher import two_sided
 from .framework.interface import method
 from .statistics.alleles import minor_alleles
-from .statistics.fisher import two_sided
 
 
 @method(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..cohort.cohort import Cohort
+from ..inference.evidence.fisher import excess_in_cases
 from ..inference.evidence.normalisation import robust_z
 from ..inference.evidence.outliers import normalised_levels
 from ..runtime.arrays import Bools, Floats, Ints
@@ -12,7 +13,6 @@ from ..runtime.errors import InputError
 from ..runtime.threads import SERIAL
 from .framework.interface import method
 from .statistics.alleles import minor_alleles
-from .statistics.fisher import excess_in_cases
 
 
 @method(

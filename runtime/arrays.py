@@ -1,4 +1,4 @@
-"""Array types for annotations, and sums of numbers that are held as logarithms."""
+"""Array types for annotations, and two operations that NumPy lacks."""
 
 from typing import Any
 
@@ -15,3 +15,8 @@ def log_sum(log_values: Floats) -> Floats:
     largest = log_values.max(axis=-1)
     scaled = np.exp(log_values - largest[..., None])
     return np.asarray(largest + np.log(scaled @ np.ones(scaled.shape[-1])))
+
+
+def owners(start: Ints) -> Ints:
+    """The row that each element belongs to, from the offsets of a compressed sparse matrix."""
+    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))

@@ -12,6 +12,7 @@ PACKAGE = Path(genemech.__file__).resolve().parent
 
 # A module may import from its own layer and from those listed beside it. The longest name decides.
 _COHORT = ("runtime", "cohort")
+_MODEL = (*_COHORT, "inference.engine", "inference.evidence", "inference.reading")
 _INFERENCE = (*_COHORT, "inference")
 _EVALUATION = (*_INFERENCE, "datasets", "sim", "methods", "evaluation")
 MAY_IMPORT = {
@@ -22,9 +23,9 @@ MAY_IMPORT = {
     "sim": (*_COHORT, "datasets"),
     "inference": _COHORT,
     "inference.engine": ("runtime",),
-    "inference.evidence": _COHORT,
-    "inference.paper": (*_COHORT, "inference.engine", "inference.evidence", "inference.settings"),
-    "inference.calibrated": (*_COHORT, "inference.engine", "inference.evidence"),
+    "inference.evidence": (*_COHORT, "inference.constants"),
+    "inference.paper": (*_MODEL, "inference.settings"),
+    "inference.calibrated": (*_MODEL, "inference.constants"),
     "methods": _INFERENCE,
     "evaluation": _EVALUATION,
     "figures": _EVALUATION,

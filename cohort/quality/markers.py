@@ -116,7 +116,7 @@ def _describe(calls: Synonymous, source: int, people: int) -> pd.DataFrame:
             "source": np.int8(source),
             "row": np.arange(len(names), dtype=np.int32),
             "gene": calls.variants.get("gene", names).array,
-            "chromosome": _chromosomes(names, calls.variants.get("chromosome")),
+            "chromosome": chromosome_kinds(names, calls.variants.get("chromosome")),
             "frequency": copies / np.maximum(called, 1),
             "carriers": np.diff(calls.genotypes.indptr) - missing,
             "missing": missing / max(people, 1),
@@ -126,7 +126,7 @@ def _describe(calls: Synonymous, source: int, people: int) -> pd.DataFrame:
     return table[names.ne(names.shift()).to_numpy(bool, na_value=True)]
 
 
-def _chromosomes(names: pd.Series, stated: pd.Series | None) -> Ints:
+def chromosome_kinds(names: pd.Series, stated: pd.Series | None) -> Ints:
     places = names if stated is None else stated.astype("string[pyarrow]").fillna("") + ":"
     codes = 2 * places.str.contains(_NOT_AUTOSOMAL, case=False).to_numpy(np.int8)
     codes[codes > 0] -= places[codes > 0].str.contains(X_PREFIX).to_numpy(np.int8)

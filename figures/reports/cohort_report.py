@@ -12,12 +12,13 @@ from ...cohort.cohort import Cohort
 from ...cohort.quality.record import Quality
 from ...cohort.reconciliation import counted
 from ...cohort.tables.table import FilePath
+from ...inference.engine.schedule import TOLERANCE
+from ...inference.evidence.outliers import COUNTED_Z
 from ...inference.findings import explanations
-from ...inference.fit import SCHEDULES
 from ...inference.folder import Results, checksums, reconciliation_of, write_results
 from ...inference.permutations import permute
 from ...inference.result import CALL_ABOVE, Fit
-from ...inference.tables import COUNTED_FREQUENCY, COUNTED_Z, LISTED_FROM
+from ...inference.tables import COUNTED_FREQUENCY, LISTED_FROM
 from .cohort_network import subnetwork
 from .cohort_pictures import (
     ODDS_TICKS,
@@ -95,7 +96,7 @@ def render_report(results: Results, cohort: Cohort) -> str:
         network=subnetwork(cohort, drawn) if drawn and cohort.network is not None else None,
         variants=_leading_variants(fit, drawn),
         patients=_patients(fit, cases),
-        trace=trace_line(fit.trace, SCHEDULES[fit.settings["model"]].tolerance),
+        trace=trace_line(fit.trace, TOLERANCE),
         shuffles=sorted(Counter(results.permutations.calls).items())
         if results.permutations
         else [],

@@ -1,23 +1,21 @@
-"""φ4, the factor between a person's status and k, their number of active genes.
+"""The calibrated φ4, the factor between a person's status and k, their number of active genes.
 
-Each link is a short list of candidate tables, and which of them holds is a variable of the
-graph that all people share.
+It is a short list of candidate tables, and which of them holds is a variable of the graph that
+all people share.
 """
 
 import numpy as np
 
 from ...runtime.arrays import Bools, Floats
 from ...runtime.compiled import kernel
+from .. import constants
 from ..engine.person_messages import VANISHED, one_more
 from ..engine.pooling import pool
-
-DISPERSIONS = (1.5, 3.0, 8.0)
-"""Conway-Maxwell-Poisson ν: at 1 genes hit cases independently, and above it more evenly."""
 
 LARGEST_MODE = 3.5
 """Past about this many active genes in the typical case, genes compete to explain it."""
 
-MODE_DAMPING = 0.4
+MODE_DAMPING = 0.7
 """The neutral mode hangs on the few cases that nothing explains, and would overshoot."""
 
 SMALLEST_RATIO = 0.2
@@ -39,21 +37,19 @@ class GradedLink:
         self.gain: Floats = is_case / case_chance
         self.ratio = max(float(is_case.mean()), SMALLEST_RATIO)
         self._is_case = is_case
-        self._belief = np.full(len(DISPERSIONS), 1 / len(DISPERSIONS))
-        self._means, self._log_modes = np.zeros((2, len(DISPERSIONS)))
-        self._step = 1.0
+        self._dispersions = np.array(constants.HIT_DISPERSIONS)
+        self._belief = np.full(len(self._dispersions), 1 / len(self._dispersions))
+        self._means, self._log_modes = np.zeros((2, len(self._dispersions)))
 
     def terms(self, moments: Floats) -> Floats:
         """People by head + 2 terms, given each person's expectations of the same functions."""
         cases = moments[self._is_case]
-        neutral = np.array([_neutral_mode(cases, nu, self.ratio) for nu in DISPERSIONS])
-        self._log_modes += self._step * (neutral - self._log_modes)
-        self._step = MODE_DAMPING
-        fitted = [
-            _normalised(_table(log_mode, nu, self.ratio, self.head), cases, self.ratio)
-            for log_mode, nu in zip(self._log_modes, DISPERSIONS, strict=True)
-        ]
-        tables, self._means = (np.array(part) for part in zip(*fitted, strict=True))
+        tables = np.empty((len(self._dispersions), self.head + 2))
+        for row, nu in enumerate(self._dispersions):
+            if nu > 1:
+                self._log_modes[row] = _towards_neutral(self._log_modes[row], cases, nu, self.ratio)
+            table = _table(self._log_modes[row], nu, self.ratio, self.head)
+            tables[row], self._means[row] = _normalised(table, cases, self.ratio)
         self._belief, cavities = pool(cases @ tables.T, np.zeros(len(tables)))
         terms = np.zeros_like(moments)
         terms[self._is_case] = cavities @ tables
@@ -63,24 +59,22 @@ class GradedLink:
         """The mean number of active genes in a case, and the posterior mean of ν."""
         return {
             "genes_per_case": float(self._belief @ self._means),
-            "dispersion": float(self._belief @ DISPERSIONS),
+            "dispersion": float(self._belief @ self._dispersions),
         }
 
 
 @kernel
-def _neutral_mode(cases: Floats, dispersion: float, ratio: float) -> float:
-    """The log mode at which one more active gene in a random case leaves the fit as it is.
+def _towards_neutral(log_mode: float, cases: Floats, dispersion: float, ratio: float) -> float:
+    """A step to the log mode at which one more active gene in a random case changes nothing.
 
     ψ then neither favours nor penalises a gene whose carriers have nothing to do with the others'.
+    The log of that gene's factor rises by at most ν - 1 for each unit of the log mode.
     """
-    low, high = 0.0, np.log(LARGEST_MODE)
-    for _ in range(20):
-        log_mode = (low + high) / 2
-        table, excess = _table(log_mode, dispersion, ratio, cases.shape[1] - 2), 0.0
-        for case in range(len(cases)):
-            excess += one_more(cases[case], table, ratio) - 1
-        low, high = (low, log_mode) if excess > 0 else (log_mode, high)
-    return float(low + high) / 2
+    table, total = _table(log_mode, dispersion, ratio, cases.shape[1] - 2), 0.0
+    for case in range(len(cases)):
+        total += one_more(cases[case], table, ratio)
+    step = MODE_DAMPING * np.log(total / len(cases)) / (dispersion - 1)
+    return float(min(max(log_mode - step, 0.0), np.log(LARGEST_MODE)))
 
 
 @kernel

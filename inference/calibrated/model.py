@@ -1,116 +1,163 @@
-"""The factors of the calibrated model. docs/model.md gives the reason for each."""
-
-from functools import partial
+"""The calibrated model, on one cohort. docs/model.md writes out its joint distribution."""
 
 import numpy as np
-from scipy import sparse
+import pandas as pd
+from scipy.special import expit, logit
 
-from ...runtime.arrays import Floats
-from ..engine.factors import Activation, Model
-from ..engine.graph import build_graph
-from ..evidence.carriers import Carriers
+from ...cohort.cohort import Cohort
+from ...runtime.arrays import Bools, Floats, Ints
+from .. import constants
+from ..engine.beliefs import Beliefs
+from ..engine.factors import Model
+from ..engine.schedule import Schedule
+from ..evidence.carriers import Carriers, genes_on_x
 from ..evidence.outliers import Outliers
-from ..evidence.people import People
-from .downstream import log_downstream
-from .excess import BURDENED_SHARE, BURDENED_SHARE_IN_TUMOURS
+from ..evidence.people import People, describe_people
+from ..reading import Causes, Reading
+from .dominant import dominant_effects
+from .effect import Effect, Exposure
+from .expression import outlier_effect
+from .features import GeneWeights
+from .founder import founder_effect
+from .genes import CalibratedGenes, Channel
 from .link import GradedLink
 from .module_prior import ModulePrior
-from .outlier_excess import BINS, outlier_channel
-from .variant_excess import variant_channel
+from .recessive import recessive_effect
+from .summary import Parts, describe_genes, describe_learning
+from .variants import describe_variants
 
-RISK_RATIOS = np.array([25.0, 3.0])
-"""A functional variant is strong or weak: it multiplies a carrier's risk by one of these."""
+SEPARATED_BELOW = 0.15
+"""Covariates that leave less than this share of the variance of status deserve a warning."""
 
-RISK_RATIO_PRIOR = np.array([0.9, 0.1])
-OUTLIER_RISK_RATIO = 40.0
-
-RARE_CARRIERS = 0.01
-"""Variants up to this share of carriers show how far cases have more variants everywhere."""
-
-
-def calibrated_model(
-    carriers: Carriers,
-    outliers: Outliers,
-    people: People,
-    adjacency: sparse.csr_array,
-    *,
-    expected_genes: float,
-    gene_weights: Floats,
-) -> Model:
-    """The calibrated factor graph for one cohort."""
-    graph = build_graph(carriers.genes, carriers.dosages, outliers.z)
-    link = GradedLink(people.is_case, people.case_chance)
-    burdened = BURDENED_SHARE_IN_TUMOURS if people.tumours else BURDENED_SHARE
-    return Model(
-        graph,
-        variant_channel(
-            carriers, graph.genes, int(people.is_case[people.sequenced].sum()), burdened
-        ),
-        outlier_channel(graph, outliers, burdened),
-        _activation(carriers, outliers, people, link.gain),
-        link,
-        ModulePrior(adjacency, expected_genes, gene_weights),
-        partial(log_downstream, outliers, people),
-    )
+SEPARATED = (
+    "The covariates all but tell cases from controls, so their effect cannot be told from the "
+    "disease's. Little can be found: do not take any call to be adjusted for them, or trust "
+    "shuffled labels."
+)
+DOWNSTREAM = (
+    "Expression differs between the groups in too many genes for all to be causes. Outliers "
+    "were therefore given little weight, and the calls rest mostly on variants."
+)
 
 
-def attributable_share(risk_ratio: Floats | float, case_share: float) -> Floats:
-    """The share of a study's carriers who are cases because they are carriers."""
-    excess = (np.asarray(risk_ratio) - 1) * case_share
-    return np.asarray(excess / (excess + 1))
+class CalibratedModel:
+    """The calibrated factor graph, and how to read its messages."""
+
+    schedule = Schedule(damping=0.7, fast_steps=2, warm_up=8)
+
+    def __init__(
+        self,
+        cohort: Cohort,
+        carriers: Carriers,
+        outliers: Outliers,
+        *,
+        gene_weights: Floats,
+        expected_genes: float,
+    ) -> None:
+        people, genes = describe_people(cohort), len(cohort.genes)
+        self._people, self._parts = people, Parts(cohort.is_case, genes, outliers)
+        self._add_variants(cohort, carriers)
+        self._add_expression(outliers)
+        link = GradedLink(people.is_case, people.case_chance)
+        channels = [one for one in (self._parts.by_variants, self._parts.by_expression) if one]
+        self._genes = CalibratedGenes(channels, link.gain, genes)
+        features = pd.DataFrame() if cohort.gene_features is None else cohort.gene_features
+        weights = GeneWeights(gene_weights, features.reindex(cohort.genes))
+        self._prior = ModulePrior(cohort.adjacency, expected_genes, weights)
+        self.factors = Model(self._genes.graph, self._genes, link, self._prior)
+        self._carried = len(carriers.genes)
+
+    def read(self, beliefs: Beliefs) -> Reading:
+        """What the final messages say."""
+        parts, unexplained = self._parts, self._people.unexplained_share
+        log_odds = self._final_log_odds(beliefs)
+        learned = self.factors.link.summary() | self._prior.summary()
+        learned |= describe_learning(parts, expit(log_odds))
+        downstream = parts.expression is not None and parts.expression.downstream
+        warnings = {SEPARATED: unexplained < SEPARATED_BELOW, DOWNSTREAM: downstream}
+        variants = parts.by_variants
+        return Reading(
+            log_odds=log_odds,
+            variant_evidence=variants.regimes.log_evidence if variants else np.zeros(parts.genes),
+            functional=self._functional(),
+            causes=self._causes,
+            learned=learned,
+            columns={"feature_evidence": self._prior.weights.from_features} | describe_genes(parts),
+            warnings=tuple(text for text, applies in warnings.items() if applies),
+        )
+
+    def _add_variants(self, cohort: Cohort, carriers: Carriers) -> None:
+        parts, people = self._parts, self._people
+        if not len(carriers.genes) or not people.has_both(people.sequenced):
+            return
+        exposure = _exposure(people, people.sequenced, people.variant_weight)
+        parts.variants = variants = describe_variants(
+            carriers, exposure, people.sequenced, parts.genes
+        )
+        dominant, learned = dominant_effects(variants)
+        parts.learned |= variants.learned | learned
+        others = {
+            "recessive": recessive_effect(variants, cohort.phase, genes_on_x(cohort)),
+            "founder": founder_effect(variants),
+        }
+        parts.effects = dominant | {name: one for name, one in others.items() if one}
+        modes = [list(dominant.values()), *([one] if one else [] for one in others.values())]
+        parts.by_variants = Channel(modes, constants.MODE_REGIMES, exposure.weight, parts.genes)
+
+    def _add_expression(self, outliers: Outliers) -> None:
+        parts, people = self._parts, self._people
+        if not outliers.z.nnz or not people.has_both(people.profiled):
+            return
+        exposure = _exposure(people, people.profiled, np.ones(len(people.is_case)))
+        parts.expression = found = outlier_effect(outliers, exposure, people.profiled)
+        table = constants.EXPRESSION_REGIMES
+        parts.by_expression = Channel([[found.effect]], table, exposure.weight, parts.genes)
+
+    def _final_log_odds(self, beliefs: Beliefs) -> Floats:
+        """Two corrections: for loops in the network, and for genes that status hardly speaks for.
+
+        Network, features and burden can bring a gene no further than even odds, and less far if
+        the covariates leave little of status to explain. The rest must come from its own cases.
+        """
+        log_odds, factor = beliefs.log_odds.copy(), self._prior.loop_correction()
+        if factor < 1:
+            log_odds += np.log(factor) - np.logaddexp(0, log_odds + np.log1p(-factor))
+        genes = np.flatnonzero(log_odds > logit(0.01))
+        blind = sum(channel.blind_evidence(genes) for channel in self._genes.channels)
+        limit = np.log(constants.LARGEST_BLIND_ODDS * self._people.unexplained_share**2)
+        by_status = beliefs.evidence[genes] - blind
+        log_odds[genes] = np.clip(limit + by_status, logit(0.01), log_odds[genes])
+        return log_odds
+
+    def _functional(self) -> Floats:
+        functional = np.zeros(self._carried)
+        for effect, shares in self._parts.variant_effects():
+            sources, live = effect.likelihood.sources, effect.likelihood.live
+            best = np.zeros(self._carried)
+            for variants in sources.variants[live].T:
+                np.maximum.at(best, variants, effect.functional * shares[sources.genes[live]])
+            functional += best
+        return np.minimum(functional, 1)
+
+    def _causes(self, cells: Ints) -> Causes:
+        causes = Causes.of_outliers(np.zeros(len(cells)), np.zeros(len(cells)))
+        if (found := self._parts.expression) and (channel := self._parts.by_expression):
+            rows, sources, chance = _active(found.effect, channel.shares[:, 0], cells)
+            causes.chance[rows], causes.z[rows] = chance, found.z[sources]
+        for effect, shares in self._parts.variant_effects():
+            rows, sources, chance = _active(effect, shares, cells)
+            causes.offer(rows, chance, effect.likelihood.sources.variants[sources])
+        return causes
 
 
-def _activation(carriers: Carriers, outliers: Outliers, people: People, gain: Floats) -> Activation:
-    """Each carrier's factor is divided by what it would average if the gene were not causal."""
-    case_share = float(people.is_case.mean())
-    variant = attributable_share(RISK_RATIOS, case_share)
-    outlier = attributable_share(OUTLIER_RISK_RATIO, case_share)
-    by_chance = _log_chance_factors(carriers, people, gain, variant)
-    acts = people.variant_weight[carriers.dosages.indices]
-    acts *= (1 - (1 - variant[0]) ** np.arange(3))[carriers.dosages.data]
-    return Activation(
-        variant=acts,
-        variant_with_outlier=acts,
-        outlier=np.full(2 * BINS, outlier),
-        strengths=variant / variant[0],
-        strength_log_weights=np.log(RISK_RATIO_PRIOR) - by_chance,
-        outlier_weights=1 / (1 + outlier * (_outlier_gain(outliers, people, gain) - 1)),
-    )
+def _exposure(people: People, measured: Bools, weight: Floats) -> Exposure:
+    return Exposure(people.is_case, people.chance_among(measured), weight)
 
 
-def _log_chance_factors(carriers: Carriers, people: People, gain: Floats, shares: Floats) -> Floats:
-    """Variants by strengths: 0, unless calls, or rare variants everywhere, favour the cases."""
-    if len(carriers.genes) == 0:
-        return np.zeros((0, len(shares)))
-    sequenced, counts = gain[people.sequenced], np.diff(carriers.dosages.indptr)
-    uncalled = np.diff(carriers.missing.indptr)
-    called = (sequenced.sum() - carriers.missing @ gain) / (len(sequenced) - uncalled)
-    most = max(RARE_CARRIERS * len(sequenced), 1)
-    rare = carriers.dosages.indices[np.repeat(counts <= most, counts)]
-    inflation = _inflation(gain[rare], sequenced, people.variant_weight[rare])
-    weights = np.add.reduceat(
-        people.variant_weight[carriers.dosages.indices], carriers.dosages.indptr[:-1]
-    )
-    # What rare variants show says nothing of a common one's further carriers.
-    excess = called * inflation ** np.minimum(1, most / counts) - 1
-    return np.asarray(counts[:, None] * np.log1p(np.outer(excess * weights / counts, shares)))
-
-
-def _outlier_gain(outliers: Outliers, people: People, gain: Floats) -> Floats:
-    """By gene, the same for a chance outlier."""
-    if outliers.z.nnz == 0 or not people.is_case[people.profiled].any():
-        return np.ones(len(outliers.measured))
-    profiled = gain[people.profiled]
-    case_share = outliers.measured_cases / np.maximum(outliers.measured, 1)
-    measured = profiled.mean() * case_share / people.is_case[people.profiled].mean()
-    extreme = outliers.z.indices[np.abs(outliers.z.data) >= 3]
-    return np.asarray(measured * _inflation(gain[extreme], profiled, np.ones(len(extreme))))
-
-
-def _inflation(of_aberrations: Floats, of_people: Floats, weights: Floats) -> float:
-    """Genomic control: how far aberrations of all genes lean to the cases, and never below 1.
-
-    A thousand imaginary even-handed aberrations keep a small panel from cancelling its own signal.
-    """
-    fair = max(float(of_people.mean()), 1e-12)
-    return max(1.0, float((of_aberrations @ weights / fair + 1000) / (weights.sum() + 1000)))
+def _active(effect: Effect, shares: Floats, cells: Ints) -> tuple[Ints, Ints, Floats]:
+    """The effect's entries in these cells: their cell's position, source and posterior."""
+    places = effect.likelihood.layout.entry_place
+    entries = np.flatnonzero(np.isin(places, cells))
+    sources = effect.entry_sources(entries)
+    chance = effect.active[entries] * shares[effect.likelihood.sources.genes[sources]]
+    return np.searchsorted(cells, places[entries]), sources, chance

@@ -12,37 +12,32 @@ from scipy.special import expit, logit
 
 from ...runtime.arrays import Floats, Ints, log_sum
 from ...runtime.compiled import kernel
+from .. import constants
 from ..engine.graph import reverse_edges
 from ..engine.pooling import pool
-
-LARGEST_PRIOR = 0.2
-"""The network alone never takes a gene's prior above this. The paper gives no number."""
+from .features import GeneWeights
 
 ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
-CHANCE_OF_NO_GENES = 0.5
-LOG_ROOTS_SD = 1.5
 
 MAX_STEP_FACTOR = 2.0
 """The expected number of roots changes by at most this factor in a sweep, lest it overshoot."""
 
-# The prior on cohesion weighs as much as this many genes.
-PRIOR_COHESION = 0.7
-PRIOR_COHESION_GENES = 3.0
 LARGEST_COHESION = 1.0
 
 
 class ModulePrior:
-    """Messages on the network's edges, and the two quantities that are learned."""
+    """Messages on the network's edges, and the quantities that are learned."""
 
-    def __init__(self, adjacency: sparse.csr_array, expected_genes: float, weights: Floats) -> None:
-        genes = len(weights)
+    def __init__(
+        self, adjacency: sparse.csr_array, expected_genes: float, weights: GeneWeights
+    ) -> None:
+        genes = adjacency.shape[0]
         self._start = adjacency.indptr.astype(np.int64)
         self._reverse = reverse_edges(adjacency)
         self._reach = 1 / np.maximum(np.diff(self._start), 1)
-        self._neighbour_reach = self._reach[adjacency.indices]
         self._edges = np.zeros((adjacency.nnz, 2))
-        self._log_weights = np.log(weights / weights.mean())
-        self.cohesion = PRIOR_COHESION if adjacency.nnz else 0.0
+        self.weights = weights
+        self.cohesion = constants.PRIOR_COHESION if adjacency.nnz else 0.0
         self._root_choices = ROOT_COUNTS[max(genes / 4, 1) > ROOT_COUNTS] / genes
         self._root_log_prior = _root_log_prior(
             self._root_choices * genes, expected_genes * (1 - self.cohesion)
@@ -59,26 +54,27 @@ class ModulePrior:
             self._start,
             self._reverse,
             self.cohesion * self._reach,
-            self.cohesion * self._neighbour_reach,
             self._root_odds,
-            evidence + self._log_weights,
+            evidence + self.weights.logs,
             self._edges,
             step,
         )
-        self._log_ratio = evidence + self._log_weights + as_parent
-        log_odds = self._log_weights + as_parent + np.log(self._root_odds + self._as_child)
-        self._log_odds = np.minimum(log_odds, logit(LARGEST_PRIOR))
+        self._log_ratio = evidence + self.weights.logs + as_parent
+        log_odds = self.weights.logs + as_parent + np.log(self._root_odds + self._as_child)
+        self._log_odds = np.minimum(log_odds, logit(constants.LARGEST_PRIOR))
         return self._log_odds
 
     def learn(self, step: float) -> None:
-        """Move the expected number of roots, and the cohesion."""
+        """Move the expected number of roots, the cohesion and the features' weights."""
         _, cavities = pool(*self._root_messages())
         fresh = np.maximum(cavities @ self._root_choices, 1e-12)
         self._root_odds *= np.clip(
             (fresh / self._root_odds) ** step, 1 / MAX_STEP_FACTOR, MAX_STEP_FACTOR
         )
+        posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
+        self.weights.learn(posterior, step)
         if len(self._edges):
-            self._learn_cohesion(step)
+            self._learn_cohesion(posterior, step)
 
     def loop_correction(self) -> float:
         """The factor that undoes what loops in the network have added to every posterior.
@@ -101,12 +97,12 @@ class ModulePrior:
         """The latest prior log odds, less those of an average gene with the same weight."""
         if not len(self._edges):
             return np.zeros(len(self._log_odds))
-        share = self._log_odds - self._log_weights
+        share = self._log_odds - self.weights.logs
         return np.asarray(share - logit(expit(share).mean()))
 
     def summary(self) -> dict[str, float]:
-        """The learned cohesion."""
-        return {"network_cohesion": self.cohesion}
+        """The learned cohesion, and the features' weights."""
+        return {"network_cohesion": self.cohesion, **self.weights.summary()}
 
     def _against(self) -> Floats:
         return np.asarray(np.exp(-np.clip(self._log_ratio, -300, 300)))
@@ -117,19 +113,22 @@ class ModulePrior:
         log_prior = self._root_log_prior - len(per_root) * np.log1p(self._root_choices)
         return 1 + np.outer(per_root, self._root_choices), log_prior
 
-    def _learn_cohesion(self, step: float) -> None:
+    def _learn_cohesion(self, posterior: Floats, step: float) -> None:
         """A Newton step. Only genes that are fairly sure to be causal carry information."""
-        posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
-        slope = self._surplus + PRIOR_COHESION_GENES * (PRIOR_COHESION - self.cohesion)
-        curvature = 2 * posterior @ posterior + PRIOR_COHESION_GENES
+        slope = self._surplus + constants.PRIOR_COHESION_GENES * (
+            constants.PRIOR_COHESION - self.cohesion
+        )
+        curvature = 2 * posterior @ posterior + constants.PRIOR_COHESION_GENES
         change = np.clip(step * slope / curvature, -0.2, 0.2)
         self.cohesion = float(np.clip(self.cohesion + change, 0.01, LARGEST_COHESION))
 
 
 def _root_log_prior(counts: Floats, expected: float) -> Floats:
-    density = np.exp(-(np.log(counts[1:] / expected) ** 2) / (2 * LOG_ROOTS_SD**2))
-    density *= (1 - CHANCE_OF_NO_GENES) / density.sum()
-    return np.asarray(np.log(np.append(CHANCE_OF_NO_GENES, density)))
+    guessed = np.exp(-(np.log(counts[1:] / expected) ** 2) / (2 * constants.LOG_ROOTS_SD**2))
+    few, chance = np.exp(-(np.log(counts[1:]) ** 2) / 2), constants.CHANCE_OF_FEW_GENES
+    density = (1 - chance) * guessed / guessed.sum() + chance * few / few.sum()
+    density *= 1 - constants.CHANCE_OF_NO_GENES
+    return np.asarray(np.log(np.append(constants.CHANCE_OF_NO_GENES, density)))
 
 
 @kernel
@@ -137,7 +136,6 @@ def pass_messages(
     start: Ints,
     reverse: Ints,
     child_odds: Floats,
-    parent_odds: Floats,
     root_odds: Floats,
     evidence: Floats,
     edges: Floats,
@@ -149,11 +147,10 @@ def pass_messages(
         start: offsets of each gene's edges.
         reverse: by edge, its reverse.
         child_odds: by gene, its odds of making a given neighbour its child.
-        parent_odds: by edge, the neighbour's `child_odds`.
         root_odds: by gene.
         evidence: by gene, the log likelihood ratio.
-        edges: by edge, the neighbour's odds of being this gene's child, and its chance of being
-            causal without this gene. Updated in place.
+        edges: by edge, this gene's odds of being the neighbour's child, per unit of the neighbour's
+            `child_odds`; and its weight as the neighbour's parent. Updated in place.
         step: the share of each message's change that is taken.
 
     Returns:
@@ -161,26 +158,28 @@ def pass_messages(
         children less the number that `child_odds` predicts, which is zero at the best cohesion.
     """
     as_parent, as_child, surplus = np.empty(len(evidence)), np.empty(len(evidence)), 0.0
+    children, adoptions = np.empty(len(evidence)), np.empty(len(evidence))
     for gene in range(len(evidence)):
-        degree, odds = start[gene + 1] - start[gene], child_odds[gene]
+        back, sent = reverse[start[gene] : start[gene + 1]], edges[start[gene] : start[gene + 1]]
+        degree, odds, root = len(back), child_odds[gene], root_odds[gene]
         log_weight, product, parents = -degree * np.log1p(odds), 1.0, 0.0
-        for edge in range(start[gene], start[gene + 1]):
-            product *= 1 + edges[edge, 0]
+        for edge in range(degree):
+            children[edge] = 1 + odds * edges[back[edge], 0]
+            adoptions[edge] = edges[back[edge], 1]
+            product *= children[edge]
             if product > 1e100:
                 log_weight, product = log_weight + np.log(product), 1.0
-            parents += parent_odds[edge] * edges[edge, 1] / (1 + edges[edge, 0])
-        # A gene's own parent is not among the neighbours that it failed to make its child.
-        parents *= 1 + odds
+        for edge in range(degree):
+            # A gene's own parent is not among the neighbours that it failed to make its child.
+            adoptions[edge] *= (1 + odds) / children[edge]
+            parents += adoptions[edge]
         as_parent[gene], as_child[gene] = log_weight + np.log(product), parents
         against = np.exp(-min(max(evidence[gene] + as_parent[gene], -300.0), 300.0))
-        whole = against + root_odds[gene] + parents
-        tries = degree * (root_odds[gene] + parents) - parents
-        surplus += (parents - tries * odds / (1 + odds)) / whole
-        for edge in range(start[gene], start[gene + 1]):
-            adopt, child = parent_odds[edge] * (1 + odds), 1 + edges[edge, 0]
-            causal = root_odds[gene] + max(parents - adopt * edges[edge, 1] / child, 0.0)
-            scale = 1 / (against * child + causal)
-            back = reverse[edge]
-            edges[back, 0] += step * (adopt * scale - edges[back, 0])
-            edges[back, 1] += step * (causal * scale - edges[back, 1])
+        tries = degree * (root + parents) - parents
+        surplus += (parents - tries * odds / (1 + odds)) / (against + root + parents)
+        for edge in range(degree):
+            causal = root + max(parents - adoptions[edge], 0.0)
+            scale = 1 / (against * children[edge] + causal)
+            sent[edge, 0] += step * ((1 + odds) * scale - sent[edge, 0])
+            sent[edge, 1] += step * (odds * causal * scale - sent[edge, 1])
     return as_parent, as_child, surplus

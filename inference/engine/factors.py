@@ -1,4 +1,4 @@
-"""The form that both models' factors take. The models differ in the numbers they put here."""
+"""What the engine asks of a model: three kinds of factor, on a graph of cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,51 +7,43 @@ from typing import NamedTuple, Protocol
 from ...runtime.arrays import Floats, Ints
 from .graph import Graph
 
-
-class Channel(NamedTuple):
-    """The prior, given H = 1, on which of a gene's variants, or of its outliers, are functional.
-
-    The gene has a hidden state (the paper's S), given which these sources are independent.
-    States are grouped into equal runs called levels, and genes can share a prior on levels.
-
-    Attributes:
-        classes: by source (a variant, or a cell), its row of `functional`.
-        functional: classes by states, the probability that a source is functional.
-        weights: genes by states, the weight of each state within its level.
-        log_scale: by gene, the logarithm of a factor common to its weights.
-        regimes: levels by regimes; each column is a prior on levels. All genes share one
-            regime, each as likely as the next.
-    """
-
-    classes: Ints
-    functional: Floats
-    weights: Floats
-    log_scale: Floats
-    regimes: Floats
+Share = Callable[[Ints, Callable[[Ints], None]], None]
+"""Runs a function on blocks of these genes, perhaps in several threads."""
 
 
-class Activation(NamedTuple):
-    """How functional sources turn G on, given H = 1: φ1, φ2 and φ3 with Y, Q and A summed out.
+class Cells(NamedTuple):
+    """The messages between genes and people, by cell.
 
-    Without a functional outlier, P(G = 0) = Π(1 - variant) over functional variants.
-    With one, P(G = 0) = (1 - outlier[class]) Π(1 - variant_with_outlier).
+    A message to G is its ratio for 1 against 0, and one from G is its probability of 1.
 
     Attributes:
-        variant: by carrier.
-        variant_with_outlier: by carrier.
-        outlier: by class.
-        strengths: a functional variant has one of these, and acts in each carrier with that
-            probability.
-        strength_log_weights: variants by strengths.
-        outlier_weights: by gene, a factor for each functional outlier.
+        from_person: from φ4 to G.
+        on: P(G = 1 | H = 1), without this person's status.
+        to_person: P(G = 1), likewise.
     """
 
-    variant: Floats
-    variant_with_outlier: Floats
-    outlier: Floats
-    strengths: Floats
-    strength_log_weights: Floats
-    outlier_weights: Floats
+    from_person: Floats
+    on: Floats
+    to_person: Floats
+
+
+class GeneFactors(Protocol):
+    """φ1, φ2 and φ3: all that lies inside a gene.
+
+    H is a gate. A gene is solved as if it were causal, and sends up its evidence: the log
+    likelihood ratio of H = 1 to H = 0.
+    """
+
+    def update(
+        self, genes: Ints, steps: Floats, log_odds: Floats, cells: Cells, share: Share
+    ) -> None:
+        """Solve `genes` again, and move their `cells.on` by each gene's share of its change."""
+
+    def learn(self, log_odds: Floats, step: float) -> None:
+        """Move what all genes share, given their posterior log odds."""
+
+    def inner_evidence(self) -> Floats:
+        """Each gene's evidence less its cells' own terms, Σ log(1 + on (from_person - 1))."""
 
 
 class Link(Protocol):
@@ -80,28 +72,15 @@ class GenePrior(Protocol):
     def learn(self, step: float) -> None:
         """Move what all genes share towards what the latest evidence says."""
 
-    def loop_correction(self) -> float:
-        """A last correction: a factor of at most 1 on every gene's posterior."""
-
     def network_share(self) -> Floats:
         """The part of the latest prior log odds that is due to the network."""
-
-    def summary(self) -> dict[str, float]:
-        """What has been learned."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A factor graph for one cohort.
-
-    `downstream` takes the log evidence of outliers alone, genes by levels. It returns the log
-    likelihood ratio that each gene would have without being causal.
-    """
+    """A factor graph for one cohort."""
 
     graph: Graph
-    variants: Channel
-    outliers: Channel
-    activation: Activation
+    genes: GeneFactors
     link: Link
     prior: GenePrior
-    downstream: Callable[[Floats], Floats] | None = None

@@ -4,20 +4,21 @@ import numpy as np
 
 from ...runtime.arrays import Floats, Ints
 from ...runtime.compiled import kernel
-from .gene_messages import ALMOST_ONE, GeneMessages
+from .factors import Cells
 from .graph import Graph
 
 # φ4 is this small only with hundreds of active genes, where one more multiplies it by the ratio.
 VANISHED = 1e-280
+ALMOST_ONE = 1 - 1e-12
 
 
 @kernel
-def cell_evidence(genes: Ints, graph: Graph, messages: GeneMessages, out: Floats) -> None:
+def cell_evidence(genes: Ints, graph: Graph, cells: Cells, out: Floats) -> None:
     """For each of `genes`, Σ log E[message from φ4 to G] over its cells, given H = 1."""
     for gene in genes:
         total, product = 0.0, 1.0
         for cell in range(graph.cell_start[gene], graph.cell_start[gene + 1]):
-            product *= 1 + messages.cell_on[cell] * (messages.person_to_cell[cell] - 1)
+            product *= 1 + cells.on[cell] * (cells.from_person[cell] - 1)
             if not 1e-100 < product < 1e100:
                 total, product = total + np.log(product), 1.0
         out[gene] = total + np.log(product)
@@ -27,19 +28,18 @@ def cell_evidence(genes: Ints, graph: Graph, messages: GeneMessages, out: Floats
 def send_to_people(
     genes: Ints,
     graph: Graph,
-    messages: GeneMessages,
+    cells: Cells,
     log_odds: Floats,
-    cell_to_person: Floats,
     step: float,
 ) -> None:
     """P(G = 1) without the person's own status, from the genes' posterior `log_odds`."""
     for gene in genes:
         against = np.exp(min(-log_odds[gene], 600.0))
         for cell in range(graph.cell_start[gene], graph.cell_start[gene + 1]):
-            on = messages.cell_on[cell]
-            own = 1 + on * (messages.person_to_cell[cell] - 1)
+            on = cells.on[cell]
+            own = 1 + on * (cells.from_person[cell] - 1)
             new = min(on / (1 + against * own), ALMOST_ONE)
-            cell_to_person[cell] += step * (new - cell_to_person[cell])
+            cells.to_person[cell] += step * (new - cells.to_person[cell])
 
 
 @kernel

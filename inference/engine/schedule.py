@@ -15,9 +15,9 @@ from ...runtime.threads import SERIAL, Workers
 from .beliefs import Beliefs, Focus
 from .factors import Model
 
+TOLERANCE = 0.02
 FOCUS_ABOVE = 0.01
 FOCUSED_SWEEPS = 12
-PRIOR_WARM_UP = 4
 
 LARGEST_DRIFT = 0.03
 """Of the log of the posteriors' sum, and of a person's expected number of active genes.
@@ -41,6 +41,7 @@ class Schedule:
         fast_steps: updates of the fast messages in each sweep.
         tolerance: converged when a sweep over all genes moves no posterior of H by more than
             this, allowing for damping.
+        warm_up: updates of the prior, and of all that genes share, before the first sweep.
         shared_damping: the same as `damping`, for the variables that all genes share. They move
             once a sweep: any faster, and they and the genes chase each other.
         max_sweeps: give up after this many sweeps.
@@ -48,7 +49,8 @@ class Schedule:
 
     damping: float
     fast_steps: int
-    tolerance: float
+    tolerance: float = TOLERANCE
+    warm_up: int = 4
     shared_damping: float = 0.5
     max_sweeps: int = 300
 
@@ -75,14 +77,13 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
             trace.append(_sweep(beliefs, focus, schedule))
             if trace[-1] < schedule.tolerance:
                 break
-        log_genes, active = _log_expected_genes(beliefs), beliefs.cell_to_person.copy()
+        log_genes, active = _log_expected_genes(beliefs), beliefs.cells.to_person.copy()
         trace.append(_sweep(beliefs, beliefs.everything, schedule))
         drifts = (
             abs(_log_expected_genes(beliefs) - log_genes),
-            np.abs(beliefs.cell_to_person - active).sum() / model.graph.people,
+            np.abs(beliefs.cells.to_person - active).sum() / model.graph.people,
         )
         converged = bool(trace[-1] < schedule.tolerance and max(drifts) < LARGEST_DRIFT)
-    beliefs.finish()
     return Solution(beliefs, tuple(trace), converged)
 
 
@@ -101,9 +102,9 @@ def _calmer(schedule: Schedule) -> Schedule:
 def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
     """One undamped pass down the graph, as if φ4 were its gain alone."""
     beliefs = Beliefs(model, workers)
-    beliefs.start()
+    beliefs.update_inside_genes(beliefs.everything, np.ones(model.graph.genes))
     beliefs.update_evidence(beliefs.everything)
-    for _ in range(PRIOR_WARM_UP):
+    for _ in range(schedule.warm_up):
         beliefs.update_prior(schedule.damping)
         beliefs.update_shared(schedule.shared_damping)
     beliefs.update_people(beliefs.everything, 1.0)
@@ -113,10 +114,9 @@ def _initialise(model: Model, schedule: Schedule, workers: Workers) -> Beliefs:
 def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
     """Returns the largest change of a posterior, as it would be without damping."""
     posteriors = [expit(beliefs.log_odds)]
-    likely = posteriors[0][focus.genes] > FOCUS_ABOVE
     # Unlikely genes hardly feed back, so damping them would only cost more sweeps over all genes.
-    for genes, step in ((focus.genes[likely], schedule.damping), (focus.genes[~likely], 1.0)):
-        beliefs.update_inside_genes(replace(focus, genes=genes), step)
+    steps = np.where(posteriors[0] > FOCUS_ABOVE, schedule.damping, 1.0)
+    beliefs.update_inside_genes(focus, steps)
     for _ in range(schedule.fast_steps):
         beliefs.update_evidence(focus)
         beliefs.update_prior(schedule.damping)

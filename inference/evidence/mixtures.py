@@ -2,24 +2,62 @@
 
 import numpy as np
 
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel
 
-ITERATIONS = 40
-PSEUDO_GENES = 0.3
+ITERATIONS = 25
+PSEUDO_ROWS = 0.3
 
 
-def mixture_weights(log_likelihood: Floats, start: Floats | None = None) -> Floats:
+def mixture_weights(
+    log_likelihood: Floats,
+    start: Floats | None = None,
+    *,
+    repeats: Ints | None = None,
+    pseudo_rows: Floats | None = None,
+) -> Floats:
     """The weights of the columns that best explain the rows, by EM. None is ever zero.
 
-    Columns that the rows cannot tell apart keep about the proportions they have in `start`.
+    Columns that the rows cannot tell apart keep about the proportions they have in `start`. A row
+    counts `repeats` times, and each column has `pseudo_rows` more that it alone explains.
     """
-    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
-    likelihood = np.asfortranarray(likelihood + 1e-30, dtype=np.float32)
-    weights = np.full(likelihood.shape[1], 1 / likelihood.shape[1], dtype=np.float32)
-    if start is not None:
-        weights = start.astype(np.float32)
-    pseudo_genes = PSEUDO_GENES * len(weights) * weights
+    likelihood = np.asfortranarray(relative_to_largest(log_likelihood)[0])
+    weights = np.ones(likelihood.shape[1]) if start is None else start
+    weights = (weights / weights.sum()).astype(np.float32)
+    if pseudo_rows is None:
+        pseudo_rows = PSEUDO_ROWS * len(weights) * weights
+    counts = np.float32(1) if repeats is None else repeats.astype(np.float32)
     for _ in range(ITERATIONS):
-        weights = weights * (1 / (likelihood @ weights) @ likelihood) + pseudo_genes
+        weights = weights * (counts / (likelihood @ weights) @ likelihood)
+        weights = (weights + pseudo_rows).astype(np.float32)
         weights /= weights.sum()
-    return weights.astype(np.float64)
+    return np.asarray(weights, dtype=np.float64)
+
+
+def log_weighted_sum(log_table: Floats, weights: Floats) -> Floats:
+    """log Σ weight × exp, over the last axis, in single precision."""
+    table, log_scale = relative_to_largest(log_table.reshape(-1, len(weights)))
+    return np.asarray(log_scale + np.log(table @ weights.astype(np.float32))).reshape(
+        log_table.shape[:-1]
+    )
+
+
+def relative_to_largest(log_table: Floats, least: float = -np.inf) -> tuple[Floats, Floats]:
+    """The exponential of each row over its largest value, or `least`; and the log of that value."""
+    relative, log_scale = _less_largest(np.ascontiguousarray(log_table, dtype=np.float32), least)
+    return np.exp(relative, out=relative), log_scale
+
+
+@kernel
+def _less_largest(log_table: Floats, least: float) -> tuple[Floats, Floats]:
+    """Held above -50, because denormal numbers are slow."""
+    relative, largest = np.empty_like(log_table), np.empty(len(log_table))
+    for row in range(len(log_table)):
+        top = np.float32(least)
+        for column in range(log_table.shape[1]):
+            top = log_table[row, column] if log_table[row, column] > top else top
+        for column in range(log_table.shape[1]):
+            gap = log_table[row, column] - top
+            relative[row, column] = gap if gap > np.float32(-50) else np.float32(-50)
+        largest[row] = top
+    return relative, largest

@@ -7,11 +7,14 @@ from scipy import sparse
 
 from ...cohort.cohort import Cohort
 from ...cohort.scale import log_scale
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Bools, Floats, Ints, owners
 from ...runtime.threads import Workers, rows_per_block
 from .normalisation import quantile_normalise, robust_z
 
 OUTLIER_FROM = 2.0
+
+COUNTED_Z = 2.5
+"""From here on an outlier is counted beside its gene, which plays no part in the fit."""
 
 FEWEST_GENES_TO_NORMALISE = 200
 """Quantile normalisation of fewer genes would erase the outliers themselves."""
@@ -30,6 +33,21 @@ class Outliers:
     z: sparse.csr_array
     measured: Floats
     measured_cases: Floats
+
+    def on_the_cases_side(self, is_case: Bools) -> tuple[Ints, Bools]:
+        """Each gene's clear outliers in cases and in controls, and whether they are the high ones.
+
+        The side is that on which cases most exceed their share.
+        """
+        clear = np.flatnonzero(np.abs(self.z.data) >= COUNTED_Z)
+        keys = 4 * owners(self.z.indptr)[clear] + 2 * (self.z.data[clear] > 0)
+        keys += ~is_case[self.z.indices[clear]]
+        down, up = (
+            np.bincount(keys, minlength=4 * self.z.shape[0]).reshape(-1, 2, 2).transpose(1, 2, 0)
+        )
+        contrast = np.array([(~is_case).sum(), -is_case.sum()])
+        upward = contrast @ up >= contrast @ down
+        return np.where(upward, up, down), upward
 
 
 def normalised_levels(cohort: Cohort, batch: str | None, workers: Workers) -> Floats:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...cohort.cohort import Cohort
-from ...runtime.arrays import Bools, Floats, log_sum
+from ...runtime.arrays import Bools, Floats, Ints, log_sum
 from ...runtime.compiled import kernel
 from ...runtime.threads import Workers, rows_per_block
-from .latent_factors import remove_latent_factors, rescale_noisy_samples
+from .latent_factors import remove_basis, rescale_noisy_samples, shared_basis
 from .mixtures import mixture_weights
 from .normalisation import median_and_spread
 
@@ -23,18 +23,35 @@ SHIFT_SPREADS = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4])
 def standardise_together(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
     """Standardise in place, less covariates, latent factors and any shift that all cases share."""
     assert cohort.expression is not None
-    is_case = cohort.is_case[cohort.expression_samples]
-    _standardise(levels, is_case, workers)
-    covariates = cohort.covariate_matrix()[cohort.expression_samples]
-    if remove_latent_factors(
-        levels, covariates, is_case, cohort.expression.index.argsort(), workers
-    ):
-        _standardise(levels, is_case, workers)
+    _, leverage = residuals(levels, cohort, cohort.expression.index.argsort(), workers)
+    if (leverage != 1).any():
+        levels /= leverage
     rescale_noisy_samples(levels, workers)
     return levels
 
 
-def _standardise(levels: Floats, is_case: Bools, workers: Workers) -> None:
+def residuals(
+    levels: Floats, cohort: Cohort, gene_order: Ints, workers: Workers
+) -> tuple[Floats, Floats]:
+    """Replace levels by their standardised residuals.
+
+    Returns:
+        By gene, the residuals' spread; and by person, their own relative to the others'. It is
+        less for someone whom the factors fit closely.
+    """
+    is_case = cohort.is_case[cohort.expression_samples]
+    spread = standardise(levels, is_case, workers)
+    covariates = cohort.covariate_matrix()[cohort.expression_samples]
+    basis = shared_basis(levels, covariates, is_case, gene_order, workers)
+    if basis.shape[1]:
+        remove_basis(levels, basis, workers)
+        spread = spread * standardise(levels, is_case, workers)
+    free = np.maximum(1 - (basis**2).sum(axis=1), 0.25)
+    return spread, np.sqrt(free / free.mean(), dtype=np.float32)
+
+
+def standardise(levels: Floats, is_case: Bools, workers: Workers) -> Floats:
+    """Centre and scale each gene in place, less any shift of all cases, and return its spread."""
     rows = rows_per_block(levels.shape[1])
     blocks = workers.map(lambda block: _locate(levels[block], is_case), len(levels), rows)
     control_mean, case_mean, spread, controls, cases = np.concatenate(blocks, axis=1)
@@ -43,12 +60,13 @@ def _standardise(levels: Floats, is_case: Bools, workers: Workers) -> None:
     kept = shift * _shrinkage(shift / spread, noise)
     centre = control_mean + (shift - kept) * cases / np.maximum(cases + controls, 1)
 
-    def standardise(block: slice) -> None:
+    def scale(block: slice) -> None:
         levels[block] -= centre[block, None].astype(np.float32)
         levels[block] -= np.outer(kept[block].astype(np.float32), is_case)
         levels[block] /= spread[block, None].astype(np.float32)
 
-    workers.map(standardise, len(levels), rows)
+    workers.map(scale, len(levels), rows)
+    return np.asarray(spread)
 
 
 def _locate(levels: Floats, is_case: Bools) -> Floats:

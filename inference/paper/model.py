@@ -1,14 +1,18 @@
-"""The factors of the model as published. docs/model.md derives them."""
+"""The model as published, on one cohort. docs/model.md derives its factors."""
 
 import numpy as np
 from scipy import sparse
 
-from ...runtime.arrays import Bools, Floats
-from ..engine.factors import Activation, Channel, Model
-from ..engine.graph import Graph, build_graph
+from ...runtime.arrays import Bools, Floats, Ints
+from ..engine.beliefs import Beliefs
+from ..engine.factors import Model
+from ..engine.graph import build_graph
+from ..engine.schedule import Schedule
 from ..evidence.carriers import Carriers
 from ..evidence.outliers import Outliers
+from ..reading import Causes, Reading
 from ..settings import Settings
+from .genes import MEAN_A, Aberrations, PaperGenes
 from .link import PaperLink
 from .prior import PaperPrior
 
@@ -18,66 +22,73 @@ UNKNOWN_HARMFULNESS = 0.5
 # The paper gives loss of function 0.99. A score of 0 or 1 would be a prior that no data can move.
 HARMFULNESS_RANGE = (0.01, 0.99)
 
-# Rows: very low, low, high, very high e. Columns: S as none, very low, low, high, very high.
-_ABERRANT = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 1, 1]], float)
-_MEAN_A = np.array([0.75, 0.5, 0.5, 0.75])
 
+class PaperModel:
+    """The published factor graph, and how to read its messages."""
 
-def paper_model(
-    carriers: Carriers,
-    outliers: Outliers,
-    is_case: Bools,
-    adjacency: sparse.csr_array,
-    *,
-    gene_weights: Floats,
-    settings: Settings,
-) -> Model:
-    """The published factor graph for one cohort."""
-    graph = build_graph(carriers.genes, carriers.dosages, outliers.z)
-    activation = Activation(
-        variant=carriers.dosages.data / 2,
-        variant_with_outlier=np.ones(carriers.dosages.nnz),
-        outlier=_MEAN_A,
-        strengths=np.ones(1),
-        strength_log_weights=np.zeros((len(carriers.genes), 1)),
-        outlier_weights=np.ones(graph.genes),
-    )
-    return Model(
-        graph,
-        _variant_channel(graph, carriers.harmfulness),
-        _outlier_channel(graph),
-        activation,
-        PaperLink(is_case, settings.complexities, settings.p_fc),
-        PaperPrior(
-            adjacency,
-            settings.expected_genes,
-            gene_weights,
-            cap=settings.network_cap,
-            width=settings.sparsity_width,
-        ),
-    )
+    schedule = Schedule(damping=0.4, fast_steps=3)
 
+    def __init__(
+        self,
+        carriers: Carriers,
+        outliers: Outliers,
+        is_case: Bools,
+        adjacency: sparse.csr_array,
+        *,
+        gene_weights: Floats,
+        settings: Settings,
+    ) -> None:
+        z, dosages = outliers.z, carriers.dosages
+        variant_start = np.searchsorted(carriers.genes, np.arange(z.shape[0] + 1))
+        lists = (z.indptr, z.indices), (dosages.indptr[variant_start], dosages.indices)
+        graph, (outlier_cell, carrier_cell) = build_graph(lists, len(is_case))
+        e = np.zeros(len(graph.cell_person), dtype=np.float32)
+        e[outlier_cell] = z.data
+        harmfulness = np.nan_to_num(carriers.harmfulness, nan=UNKNOWN_HARMFULNESS)
+        data = Aberrations(
+            outlier_count=np.diff(z.indptr).astype(np.int64),
+            outlier_class=(e > -EXTREME_FROM).astype(np.uint8) + (e > 0) + (e >= EXTREME_FROM),
+            variant_start=variant_start,
+            harmfulness=np.clip(harmfulness, *HARMFULNESS_RANGE),
+            carrier_start=dosages.indptr.astype(np.int64),
+            carrier_cell=carrier_cell,
+            damage=dosages.data / 2,
+        )
+        self._e, self._genes = e, PaperGenes(graph, data)
+        self.factors = Model(
+            graph,
+            self._genes,
+            PaperLink(is_case, settings.complexities, settings.p_fc),
+            PaperPrior(
+                adjacency,
+                settings.expected_genes,
+                gene_weights,
+                cap=settings.network_cap,
+                width=settings.sparsity_width,
+            ),
+        )
 
-def _variant_channel(graph: Graph, harmfulness: Floats) -> Channel:
-    """X: independent, each with its harmfulness as prior."""
-    prior = np.clip(np.nan_to_num(harmfulness, nan=UNKNOWN_HARMFULNESS), *HARMFULNESS_RANGE)
-    return Channel(
-        classes=np.arange(len(prior), dtype=np.int32),
-        functional=prior[:, None].copy(),
-        weights=np.ones((graph.genes, 1)),
-        log_scale=np.zeros(graph.genes),
-        regimes=np.ones((1, 1)),
-    )
+    def read(self, beliefs: Beliefs) -> Reading:
+        """What the final messages say."""
+        messages = self._genes.messages
+        return Reading(
+            log_odds=beliefs.log_odds,
+            variant_evidence=messages.variant_evidence,
+            functional=messages.functional,
+            causes=self._causes,
+            learned=self.factors.link.summary(),
+        )
 
-
-def _outlier_channel(graph: Graph) -> Channel:
-    """S: five equally likely states, each naming the levels that are aberrant."""
-    z = graph.cell_z
-    classes = (z > -EXTREME_FROM).astype(np.int32) + (z > 0) + (z >= EXTREME_FROM)
-    return Channel(
-        classes=classes,
-        functional=_ABERRANT,
-        weights=np.full((graph.genes, 5), 1 / 5),
-        log_scale=np.zeros(graph.genes),
-        regimes=np.ones((1, 1)),
-    )
+    def _causes(self, cells: Ints) -> Causes:
+        data, messages = self._genes.data, self._genes.messages
+        carriers = np.flatnonzero(np.isin(data.carrier_cell, cells, kind="table"))
+        causes = Causes.of_outliers(
+            messages.from_outlier[cells] * MEAN_A[data.outlier_class[cells]], self._e[cells]
+        )
+        variants = np.searchsorted(data.carrier_start, carriers, side="right") - 1
+        causes.offer(
+            np.searchsorted(cells, data.carrier_cell[carriers]),
+            messages.from_variant[carriers] * data.damage[carriers],
+            np.column_stack([variants, variants]),
+        )
+        return causes

@@ -16,64 +16,75 @@ FFT_FROM = 128
 
 
 def sum_tree(probabilities: Floats) -> list[Floats]:
-    """Levels of nodes by sums, from the variables themselves up to the whole sum."""
-    levels = [np.column_stack([1 - probabilities, probabilities])]
-    while len(levels[-1]) > 1:
-        if len(levels[-1]) % 2:
-            levels[-1] = np.vstack([levels[-1], np.eye(1, levels[-1].shape[1])])
+    """Levels of sums by nodes, from the variables themselves up to the whole sum.
+
+    A node is paired with the one half a level away, so that loops over nodes vectorise.
+    """
+    leaves = np.zeros(1 << (len(probabilities) - 1).bit_length())
+    leaves[: len(probabilities)] = probabilities
+    levels = [np.array([1 - leaves, leaves])]
+    while levels[-1].shape[1] > 1:
         parents = _convolve_pairs(levels[-1])
-        # One more column than is needed for the sum, for a message that sets a variable to 1.
-        width = np.flatnonzero(parents.max(axis=0) > NEGLIGIBLE)[-1] + 2
-        levels.append(np.ascontiguousarray(parents[:, :width]))
+        # One more row than is needed for the sum, for a message that sets a variable to 1.
+        levels.append(parents[: _likely_sums(parents) + 1])
     return levels
 
 
 def messages_to_leaves(levels: list[Floats], weights: Floats) -> Floats:
-    """Leaves by 2: the expected `weights[sum]` with that variable fixed at 0, and at 1."""
-    above = weights[None, :]
+    """Two rows by leaves: the expected `weights[sum]` with that variable fixed at 0, and at 1."""
+    above = weights[:, None].copy()
     for level in reversed(levels[:-1]):
-        padded = np.zeros((len(level) // 2, 2 * level.shape[1] - 1))
-        padded[:, : above.shape[1]] = above[: len(padded)]
-        above = _correlate_pairs(padded, level)
+        above = _correlate_pairs(above, level)
     return above
 
 
 def _convolve_pairs(level: Floats) -> Floats:
-    width = level.shape[1]
-    if width < FFT_FROM:
+    if len(level) < FFT_FROM:
         return _convolve_directly(level)
-    spectra = np.fft.rfft(level, 2 * width)
-    return np.maximum(np.fft.irfft(spectra[::2] * spectra[1::2])[:, :-1], 0)
+    left, right = np.split(np.fft.rfft(level, 2 * len(level), axis=0), 2, axis=1)
+    return np.maximum(np.fft.irfft(left * right, axis=0)[:-1], 0, order="C")
 
 
 def _correlate_pairs(above: Floats, level: Floats) -> Floats:
-    width = level.shape[1]
+    width, nodes = level.shape
     if width < FFT_FROM:
         return _correlate_directly(above, level)
-    siblings = np.fft.rfft(level[np.arange(len(level)) ^ 1], 2 * width)
-    parents = np.repeat(np.fft.rfft(above, 2 * width), 2, axis=0)
-    return np.maximum(np.fft.irfft(parents * siblings.conj())[:, :width], 0)
+    siblings = np.fft.rfft(np.roll(level, nodes // 2, axis=1), 2 * width, axis=0)
+    parents = np.tile(np.fft.rfft(above, 2 * width, axis=0), 2)
+    return np.maximum(np.fft.irfft(parents * siblings.conj(), axis=0)[:width], 0, order="C")
+
+
+@kernel
+def _likely_sums(level: Floats) -> int:
+    for total in range(len(level) - 1, 0, -1):
+        for node in range(level.shape[1]):
+            if level[total, node] > NEGLIGIBLE:
+                return total + 1
+    return 1
 
 
 @kernel
 def _convolve_directly(level: Floats) -> Floats:
-    nodes, width = level.shape
-    parents = np.zeros((nodes // 2, 2 * width - 1))
-    for parent in range(nodes // 2):
-        for left in range(width):
-            for right in range(width):
-                parents[parent, left + right] += (
-                    level[2 * parent, left] * level[2 * parent + 1, right]
-                )
+    width, half = len(level), level.shape[1] // 2
+    parents = np.zeros((2 * width - 1, half))
+    for left in range(width):
+        for right in range(width):
+            a, b, out = level[left], level[right, half:], parents[left + right]
+            for node in range(half):
+                out[node] += a[node] * b[node]
     return parents
 
 
 @kernel
 def _correlate_directly(above: Floats, level: Floats) -> Floats:
-    nodes, width = level.shape
-    below = np.zeros((nodes, width))
-    for node in range(nodes):
-        for own in range(width):
-            for sibling in range(width):
-                below[node, own] += above[node // 2, own + sibling] * level[node ^ 1, sibling]
+    width, half = len(level), level.shape[1] // 2
+    below = np.zeros(level.shape)
+    for own in range(width):
+        for sibling in range(min(width, len(above) - own)):
+            parents, left, right = above[own + sibling], level[sibling], level[sibling, half:]
+            to_left, to_right = below[own], below[own, half:]
+            for node in range(half):
+                to_left[node] += parents[node] * right[node]
+            for node in range(half):
+                to_right[node] += parents[node] * left[node]
     return below

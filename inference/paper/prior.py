@@ -30,7 +30,7 @@ class PaperPrior:
         self._base = np.minimum(expected_genes * weights / weights.sum(), cap)
         self._start = adjacency.indptr.astype(np.int64)
         self._reverse = reverse_edges(adjacency)
-        self._from_neighbours = np.zeros(adjacency.nnz)
+        self._to_neighbours = np.zeros(adjacency.nnz)
         self._from_sparsity = np.zeros(len(weights))
         self._from_network = logit(self._base)
 
@@ -38,7 +38,7 @@ class PaperPrior:
         """Each gene's prior log odds, given the other genes' log evidence."""
         ratio = np.exp(np.clip(evidence + self._from_sparsity, -300, 300))
         prior = _spread(
-            self._start, self._reverse, self._base, self._cap, ratio, self._from_neighbours, step
+            self._start, self._reverse, self._base, self._cap, ratio, self._to_neighbours, step
         )
         self._from_network = logit(prior)
         fresh = sparsity_messages(self._from_network + evidence, self._expected, self._width)
@@ -48,17 +48,9 @@ class PaperPrior:
     def learn(self, step: float) -> None:
         """This prior learns nothing."""
 
-    def loop_correction(self) -> float:
-        """The published model takes its beliefs as they are."""
-        return 1.0
-
     def network_share(self) -> Floats:
         """The part of the latest prior log odds that is due to the network."""
         return np.asarray(self._from_network - logit(self._base))
-
-    def summary(self) -> dict[str, float]:
-        """This prior learns nothing."""
-        return {}
 
 
 def sparsity_messages(
@@ -72,10 +64,10 @@ def sparsity_messages(
     variance = (expected_genes * width) ** 2
     tilt = _balancing_tilt(log_odds, expected_genes, variance)
     levels = sum_tree(expit(log_odds + tilt))
-    sums = np.arange(levels[-1].shape[1])
+    sums = np.arange(len(levels[-1]))
     log_weights = -((sums - expected_genes) ** 2) / (2 * variance) - tilt * sums
     weights = np.exp(log_weights - log_weights.max())
-    off, on = np.maximum(messages_to_leaves(levels, weights)[: len(log_odds)], 1e-300).T
+    off, on = np.maximum(messages_to_leaves(levels, weights)[:, : len(log_odds)], 1e-300)
     return np.asarray(tilt + np.log(on / off))
 
 
@@ -100,18 +92,20 @@ def _spread(
     base: Floats,
     cap: float,
     ratio: Floats,
-    incoming: Floats,
+    outgoing: Floats,
     step: float,
 ) -> Floats:
     """One pass of Θ. A gene tells each neighbour its belief without that neighbour's word."""
-    priors = np.empty(len(base))
+    priors, incoming = np.empty(len(base)), np.empty(len(base))
     for gene in range(len(base)):
-        share, total = 1 / max(start[gene + 1] - start[gene], 1), 0.0
-        for edge in range(start[gene], start[gene + 1]):
+        back, sent = reverse[start[gene] : start[gene + 1]], outgoing[start[gene] : start[gene + 1]]
+        share, total = 1 / max(len(back), 1), 0.0
+        for edge in range(len(back)):
+            incoming[edge] = outgoing[back[edge]]
             total += incoming[edge]
-        priors[gene] = min(base[gene] + total * share, cap)
-        for edge in range(start[gene], start[gene + 1]):
-            prior = min(base[gene] + max(total - incoming[edge], 0.0) * share, cap)
-            belief = prior * ratio[gene] / (1 + prior * (ratio[gene] - 1))
-            incoming[reverse[edge]] += step * (belief - incoming[reverse[edge]])
+        own, odds = base[gene], ratio[gene]
+        priors[gene] = min(own + total * share, cap)
+        for edge in range(len(back)):
+            prior = min(own + max(total - incoming[edge], 0.0) * share, cap)
+            sent[edge] += step * (prior * odds / (1 + prior * (odds - 1)) - sent[edge])
     return priors

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr
 
+from ...inference.evidence.fisher import mid_p_excess
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.compiled import kernel
-from .fisher import mid_p_excess
 from .score_tests import NullModel
 
 EXACT_UP_TO = 20

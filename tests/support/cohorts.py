@@ -11,7 +11,7 @@ from genemech.datasets.stand_in import PAPER_GENES, stand_in
 from genemech.inference.engine.schedule import Schedule, solve
 from genemech.inference.evidence.carriers import find_carriers
 from genemech.inference.evidence.outliers import find_outliers
-from genemech.inference.fit import Prepared, build_model
+from genemech.inference.fit import build_model
 from genemech.inference.settings import Settings
 from genemech.runtime.threads import SERIAL
 from genemech.sim.design import Design
@@ -71,11 +71,12 @@ def simulated(seed=0, **design):
 
 
 def model_of(cohort, model, **settings):
-    """The factor graph of a cohort whose expression is already standardised."""
+    """The model of a cohort whose expression is already standardised."""
     carriers = find_carriers(cohort)
     z = None if cohort.expression is None else cohort.expression.to_numpy(np.float32)
-    data = Prepared(carriers, carriers, None, find_outliers(z, cohort, SERIAL))
-    return build_model(cohort, data, Settings(model, **settings))
+    return build_model(
+        cohort, carriers, find_outliers(z, cohort, SERIAL), Settings(model, **settings)
+    )
 
 
 def converge(model):
@@ -84,17 +85,14 @@ def converge(model):
     return solution.beliefs
 
 
-def tree_cohort(seed, model):
-    """Three genes, none with a loop inside it, though they share people.
-
-    A calibrated gene's variants share a state, so no one may carry two of them.
-    """
+def tree_cohort(seed):
+    """Three genes, none with a loop inside it, though they share people."""
     rng = np.random.default_rng(seed)
     dosages, z = np.zeros((6, 8), int), np.zeros((3, 8))
     for gene in range(3):
         a, b, c, d = rng.permutation(8)[:4]
         dosages[2 * gene, [a, b]] = 1, rng.integers(1, 3)
-        dosages[2 * gene + 1, b if gene and model == "paper" else c] = 1
+        dosages[2 * gene + 1, b if gene else c] = 1
         z[gene, [a if gene else c, d]] = rng.choice([-3.5, -2.25, 2.5, 4], 2)
     genes, status = np.repeat(range(3), 2), np.arange(8) < 5
     return make_cohort(status, dosages, genes, rng.uniform(0.1, 0.9, 6), z)

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from genemech.inference.evidence.fisher import excess_in_cases, two_sided
 from genemech.methods import skato
 from genemech.methods.statistics.chi_square_mixture import mixture_tail
-from genemech.methods.statistics.fisher import excess_in_cases, two_sided
 
 
 def tail(point, weights):

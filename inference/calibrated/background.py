@@ -1,0 +1,92 @@
+"""What aberrations do where they cause nothing: lean to one group, drift, and pile up.
+
+All three are learned from the whole exome, so that only what stands out from them is evidence.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit, logit
+
+from ...runtime.arrays import Floats, Ints
+from .. import constants
+from ..evidence.mixtures import log_weighted_sum, mixture_weights
+from .effect import Exposure
+
+_LOG_LEANS = np.linspace(-3, 3, 121)
+_SIGNIFICANT_GAIN = 2.0
+"""Drift is believed if it raises the log likelihood by this: a one-sided test at about 2%."""
+
+
+def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total: int) -> float:
+    """The exome-wide factor on the odds that a person with such a source is a case.
+
+    No gene has the weight of more than a few, so the causal genes of a panel cannot cancel
+    themselves.
+    """
+    start = people.indptr[np.searchsorted(genes, np.arange(total + 1))]
+    layout = exposure.weight[people.indices], people.indices, start
+    by_gene = sparse.csr_array(layout, shape=(total, people.shape[1]))
+    log_lean, precision = 0.0, constants.LEAN_SD**-2
+    for _ in range(3):
+        chance = expit(logit(exposure.chance) + log_lean)
+        excess, information = (
+            by_gene @ (exposure.is_case - chance),
+            by_gene @ (chance * (1 - chance)),
+        )
+        limit = constants.LEAN_OUTLIER_Z**2 * (information + 1) * (1 + information / precision)
+        say = (excess**2 < limit) / (1 + information * constants.EFFECT_SPREAD**2)
+        log_lean += (say @ excess - precision * log_lean) / (say @ information + precision)
+    return float(np.exp(log_lean))
+
+
+def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]:
+    """Each row's log likelihood ratio if its log lean is normal about 0, and that normal's SD.
+
+    Ancestry and batches move a row's carriers to either group, and a disease to cases alone. The
+    SD is the likeliest one, given that some rows may be causal.
+    """
+    if not len(cases):
+        return np.zeros(0), 0.0
+    share = np.clip(expected / np.maximum(carriers, 1e-9), 1e-4, 1 - 1e-4)
+    keys = (carriers * (cases.max() + 1) + cases) * 2000 + np.round(50 * logit(share))
+    _, first, inverse, repeats = np.unique(keys, True, True, True)
+
+    def log_ratios(log_leans: Floats) -> Floats:
+        growth = np.log1p(np.outer(share[first], np.expm1(log_leans)))
+        return np.asarray(np.outer(cases[first], log_leans) - carriers[first, None] * growth)
+
+    by_lean = log_ratios(_LOG_LEANS)
+    scale = by_lean.max(axis=1, keepdims=True)
+    density = np.exp(-((_LOG_LEANS[:, None] / np.maximum(constants.DISPERSIONS, 1e-3)) ** 2) / 2)
+    by_sd = scale + np.log(np.exp(by_lean - scale) @ (density / density.sum(axis=0)) + 1e-300)
+    causal, fits = log_ratios(np.log(constants.RISK_RATIOS[1:])), []
+    start = np.append(1.0, np.full(causal.shape[1], 0.001))
+    for null in by_sd.T:
+        columns = np.column_stack([null, causal])
+        weights = mixture_weights(columns, start, repeats=repeats)
+        fits.append(repeats @ log_weighted_sum(columns, weights))
+        if fits[-1] < max(fits) - _SIGNIFICANT_GAIN:
+            break
+    best = int(np.argmax(fits)) if max(fits) > fits[0] + _SIGNIFICANT_GAIN else 0
+    return by_sd[inverse, best] * (best > 0), constants.DISPERSIONS[best]
+
+
+def burden_shares(log_blind: Floats, log_causal: Floats) -> tuple[Floats, Floats]:
+    """The shares of rows that have each excess by nature, and that have each as a cause.
+
+    Both tables are rows by kinds of excess: log likelihood ratios of who has the sources, and of
+    that with their status too.
+    """
+    rows, kinds = log_blind.shape
+    columns = np.column_stack([np.zeros(rows, log_blind.dtype), log_blind, log_causal])
+    least = np.full(kinds, constants.BURDENED_GENES / kinds)
+    pseudo_rows = np.concatenate([[1], least, np.full(log_causal.shape[1], 0.01)])
+    start = np.concatenate([[rows], least + rows / 20 / kinds, np.full(log_causal.shape[1], 1.0)])
+    shares = mixture_weights(columns, start, pseudo_rows=pseudo_rows)
+    return shares[1 : kinds + 1], shares[kinds + 1 :]
+
+
+def log_mixture(log_ratios: Floats, shares: Floats) -> Floats:
+    """By row, the log likelihood ratio if these shares of rows are of each kind, and the rest 0."""
+    none = np.log(max(1 - shares.sum(), 1e-6))
+    return np.asarray(np.logaddexp(none, log_weighted_sum(log_ratios, shares)))

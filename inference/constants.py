@@ -1,0 +1,149 @@
+"""Every statistical constant of the calibrated model, with its source or the way it was set.
+
+"Tuned" means chosen on the tuning data that docs/model.md names. Grids only have to be wide and
+fine enough. `benchmarks/constants.py` halves and doubles each number here, which is why other
+modules read them as `constants.NAME` when they run.
+"""
+
+# How large effects can be
+
+RISK_RATIOS = (1.5, 2.4, 3.8, 6.0, 10.0, 17.0, 32.0, 80.0)
+"""Grid of a gene's R: from the weakest that 100,000 exomes can show to near-Mendelian."""
+
+TYPICAL_RISK_RATIOS = (2.0, 3.2, 5.0, 8.5, 15.0, 26.0, 50.0)
+"""Grid of the R that is typical of a disease's genes, each as likely as the next."""
+
+EFFECT_SPREAD = 0.5
+"""SD of a gene's log effect about the typical one. SCHEMA's ten top genes have 0.9, with noise."""
+
+ATYPICAL_SHARE = 0.04
+"""The share of causal genes whose effect, or mode, owes nothing to the typical one. Tuned."""
+
+CLASS_IS_IDLE = 0.2
+"""The chance that truncating variants, or that missense ones, play no part in the disease."""
+
+# Which variants can be functional
+
+TRUNCATING_FUNCTIONAL = 0.95
+"""The share of truncating variants that are functional; the paper has 0.99 before any error."""
+
+SCORE_CURVES = ((0.5, 0.0, 1.0), (0.15, 0.75, 1.0), (0.03, 0.72, 3.0))
+"""Grid of trust in scores: a missense variant is functional with chance a + b × score^c."""
+
+DOMINANT_FREQUENCY = 0.003
+"""The population frequency at which that chance halves. Burden tests cut at 0.001 to 0.01."""
+
+RECESSIVE_FREQUENCY = 0.02
+"""The same for recessive alleles, and the cohort frequency of the commonest ones, over five."""
+
+HOMOZYGOUS_SHARE = 0.3
+"""The share of a recessive gene's patients whose two alleles are identical by descent."""
+
+FOUNDER_CARRIERS = 4
+"""From this many carriers a variant is recurrent: it may be a founder allele, or have drifted."""
+
+LARGEST_FOUNDER_WEIGHT = 30.0
+"""No variant is, on its score and count alone, more than this many genes' worth of suspect."""
+
+MODE_REGIMES = (
+    (0.55, (1.0, 0.0, 0.0, 0.0)),
+    (0.10, (0.0, 1.0, 0.0, 0.0)),
+    (0.10, (0.0, 0.0, 1.0, 0.0)),
+    (0.10, (0.0, 0.0, 0.0, 1.0)),
+    (0.10, (0.5, 0.25, 0.25, 0.0)),
+    (0.05, (0.5, 0.0, 0.0, 0.5)),
+)
+"""Grid of diseases: each one's chance, and its genes that are dominant, recessive, due to a
+founder, or not hit by variants at all."""
+
+EXPRESSION_REGIMES = ((0.4, (1.0, 0.0)), (0.2, (0.5, 0.5)), (0.4, (0.0, 1.0)))
+"""The same, for the genes that do and that do not act through outliers."""
+
+# Excesses of outliers and of people with two hits
+
+EXCESS_RANGE = (0.6, 0.7)
+"""Grid of a gene's affected people: from this many up to this share of the cases."""
+
+EXCESS_RISK_RATIOS = ((0.9, 60.0), (0.1, 4.0))
+"""Their R, with its chance: nearly all are cases, unless the gene also has them by nature."""
+
+OUTLIER_SIZES = ((2.0, 1.0), (3.0, 1.15), (4.5, 1.4), (7.0, 2.0), (12.0, 4.0))
+"""Grid of an aberrant level's mean and SD, in the SDs of ordinary levels."""
+
+BACKGROUND_TAIL = 0.05
+"""The ordinary gene's share of the exome-wide excess of outliers over a normal tail. Tuned."""
+
+# What happens without disease
+
+BURDEN_EXPONENTS = (0.0, 0.5, 1.0)
+"""Grid of γ: if cases make carriers K times as many, there are K^γ times as many variants."""
+
+BURDENED_GENES = 3.0
+"""At least so many genes are taken to have an excess for other reasons than disease. Tuned."""
+
+LEAN_SD = 0.1
+"""Prior SD of a class's log lean. Cases in real studies have 1.1 to 1.4 times the variants."""
+
+LEAN_OUTLIER_Z = 3.0
+"""A gene this many SDs from the lean has no say in it."""
+
+DISPERSIONS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0)
+"""Grid of the SD of log lean between genes, or between variants, that cause nothing."""
+
+DOWNSTREAM_PER_CASE = 6.0
+"""With more excess outliers than this in each case, they are consequences. Tuned on tumours."""
+
+DOWNSTREAM_GENES = 4.0
+"""So are they if this many genes clearly have an excess in controls. Tuned on tumours."""
+
+# The prior on genes
+
+CHANCE_OF_NO_GENES = 0.5
+"""Even odds."""
+
+CHANCE_OF_FEW_GENES = 0.3
+"""The chance that a disease has about one gene, whatever the user guessed. Tuned."""
+
+LOG_ROOTS_SD = 1.5
+"""Prior SD of the log number of causal genes about the user's guess: a factor of 20 either way."""
+
+PRIOR_COHESION = 0.7
+"""The prior mean of a causal gene's children in the network. Tuned."""
+
+PRIOR_COHESION_GENES = 3.0
+"""That prior weighs as much as this many genes. Tuned."""
+
+LARGEST_PRIOR = 0.3
+"""Network and features never take a gene's prior above this. Tuned; the paper gives no number."""
+
+LARGEST_BLIND_ODDS = 1.0
+"""Without a look at status, no gene is more likely causal than not."""
+
+FEATURE_WEIGHT_SD = 0.7
+"""Prior SD of a feature's log odds per SD: a fourfold enrichment over two SDs is ordinary."""
+
+HIT_DISPERSIONS = (1.0, 1.5, 3.0, 8.0)
+"""Grid of Conway-Maxwell-Poisson ν: at 1 genes hit cases independently, above it more evenly."""
+
+# People and expression
+
+SMALLEST_RELATIVE_CHANCE = 0.1
+"""No covariate makes a status so unlikely that one person would decide the result."""
+
+HYPERMUTATED_FROM = 2.0
+"""Beyond this multiple of the median count, a tumour's further mutations are passengers."""
+
+CLIP = 3.0
+"""Levels beyond this many SDs have no say in the latent factors. The usual three-sigma rule."""
+
+MOST_FACTORS = 30
+"""GTEx's eQTL analyses remove 15 to 60."""
+
+PEOPLE_PER_FACTOR = 6
+"""Factors take at most this share of the degrees of freedom, about as in GTEx."""
+
+NOISE_MARGIN = 0.25
+"""A factor counts if it explains this much more than the largest factor of pure noise would."""
+
+FEWEST_READS = 3.0
+"""Below this mean count not even a total loss is an outlier."""

@@ -1,0 +1,47 @@
+"""From a cohort's expression to its outliers, for each model and kind of data."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+
+from ...cohort.cohort import Cohort
+from ...runtime.arrays import Floats
+from ...runtime.threads import Workers
+from .counts import is_counts, standardise_counts
+from .outliers import Outliers, find_outliers, normalised_levels, standardise_apart
+from .residuals import standardise_together
+
+_latest: dict[tuple[Any, ...], Outliers] = {}
+"""The last result, as fits with other inputs withheld, or with other options, often follow."""
+
+
+def cohort_outliers(
+    cohort: Cohort, batch: str | None, workers: Workers, *, as_published: bool
+) -> Outliers:
+    """Standardise expression, and gather the levels that stand out."""
+    if cohort.expression is None:
+        return find_outliers(None, cohort, workers)
+    values = cohort.expression.to_numpy(np.float32)
+    key = as_published, batch, *_fingerprint(values, cohort, batch)
+    if (found := _latest.get(key)) is None:
+        if not as_published and is_counts(values):
+            z = standardise_counts(values, cohort, workers)
+        else:
+            z = normalised_levels(cohort, batch, workers)
+            (standardise_apart if as_published else standardise_together)(z, cohort, workers)
+        found = find_outliers(z, cohort, workers)
+        _latest.clear()
+        _latest[key] = found
+    return found
+
+
+def _fingerprint(values: Floats, cohort: Cohort, batch: str | None) -> list[Any]:
+    """Of contents, since a table can be edited in place."""
+    assert cohort.expression is not None
+    batches = [] if batch is None else cohort.samples[batch].factorize()[0]
+    rows = cohort.gene_positions(cohort.expression.index)
+    small = rows, cohort.expression_samples, cohort.is_case, cohort.covariate_matrix(), batches
+    levels = np.ravel(values, order="K")
+    sums = zlib.crc32(levels.data), levels.view(np.uint32).sum(dtype=np.uint64)
+    return [len(cohort.genes), values.strides, *sums, *(np.asarray(a).tobytes() for a in small)]

@@ -1,0 +1,64 @@
+"""The prior on genes against plain calculations."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit
+
+from genemech.inference.calibrated import module_prior
+from genemech.inference.calibrated.features import GeneWeights
+from genemech.inference.engine.graph import reverse_edges
+from support.tables import network
+
+
+def enumerate_modules(adjacency, child_odds, root_odds, evidence):
+    """P(H = 1), where each gene is off (None), a root (-1) or the child of a neighbour."""
+    neighbours = [list(adjacency[[gene]].indices) for gene in range(len(evidence))]
+    total, with_gene = 0, 0
+    for parents in product(*([None, -1, *near] for near in neighbours)):
+        weight, on = 1.0, np.not_equal(parents, None)
+        for gene in np.flatnonzero(on):
+            parent = parents[gene]
+            tries = len(neighbours[gene]) - (parent >= 0)
+            weight *= np.exp(evidence[gene]) / (1 + child_odds[gene]) ** tries
+            if parent < 0:
+                weight *= root_odds
+            else:
+                weight *= child_odds[parent] * (parents[parent] not in (None, gene))
+        total, with_gene = total + weight, with_gene + weight * on
+    return with_gene / total
+
+
+def test_module_prior_is_exact_on_a_forest():
+    adjacency = network([(0, 1), (1, 2), (1, 3), (3, 4)], 6)
+    evidence = np.random.default_rng(0).normal(1, 2, 6)
+    odds, roots = 0.8 / np.maximum(np.diff(adjacency.indptr), 1), np.full(6, 0.05)
+    layout = adjacency.indptr.astype(np.int64), reverse_edges(adjacency)
+    edges = np.zeros((adjacency.nnz, 2))
+    for _ in range(6):
+        as_parent, as_child, _ = module_prior.pass_messages(
+            *layout, odds, roots, evidence, edges, 1.0
+        )
+    found = expit(evidence + as_parent + np.log(roots + as_child))
+    assert found == pytest.approx(enumerate_modules(adjacency, odds, 0.05, evidence), abs=1e-12)
+
+
+def settled_prior(edges, evidence):
+    prior = module_prior.ModulePrior(
+        network(edges, len(evidence)), 5, GeneWeights(np.ones(len(evidence)), pd.DataFrame())
+    )
+    for _ in range(200):
+        log_odds = prior.update(evidence, 0.5)
+        prior.learn(0.5)
+    return prior, expit(log_odds + evidence)
+
+
+def test_a_ring_of_weak_genes_cannot_hold_itself_up_without_a_root():
+    evidence, chain = np.full(5000, -2.0), [(0, 1), (1, 2)]
+    evidence[:3] = 1.5
+    ring, believed = settled_prior([*chain, (2, 0)], evidence)
+    assert believed[0] > 0.5
+    assert ring.loop_correction() < 0.25
+    assert settled_prior(chain, evidence)[0].loop_correction() == pytest.approx(1, abs=1e-3)
