@@ -164,6 +164,7 @@ def overview(metrics: pd.DataFrame) -> tuple[list[Line], dict[str, str]]:
 
     The paper's scenario comes last, and each of its designs once. A method that takes part in
     only one of several such studies is a side question, and is left to that study's own table.
+    So is a design that only one method ran on.
     """
     paper = metrics["scenario"] == PAPER
     studies = metrics.groupby("method", sort=False)["study"].nunique()
@@ -175,4 +176,6 @@ def overview(metrics: pd.DataFrame) -> tuple[list[Line], dict[str, str]]:
         simulated.setdefault((line.title, line.rows["design"].iloc[0]), line)
     first = metrics[shown].drop_duplicates("method")
     labels = dict(zip(first["method"], first["label"], strict=True))
-    return [*lines_of(metrics[~paper]), *simulated.values()], labels
+    lines = [*lines_of(metrics[~paper]), *simulated.values()]
+    contests = [line for line in lines if sum(not one.lacks for one in line.standings.values()) > 1]
+    return contests or lines, labels

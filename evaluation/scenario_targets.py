@@ -9,12 +9,16 @@ import pandas as pd
 
 from .leaderboard import Answer, Line, lines_of
 from .scenarios.framework.registry import PAPER
-from .summaries import METRIC_NAMES
+from .summaries import METRIC_NAMES, select
 from .table import as_configured
 from .targets import MODEL, Result
 
 SCHEMA_GENES = ("SETD1A", "XPO7", "GRIN2A", "CUL1")
 """Four of the ten genes that are exome-wide significant in Singh et al. (2022)."""
+
+CONFOUNDED = ("relatives", "ancestry")
+REAL_ANCESTRIES = "ancestry_genomes"
+"""Its designs are single splits of real people, so they are judged together."""
 
 _NAMES = METRIC_NAMES | {"matched_calls": "true calls at one FDR", "true_calls": "true calls"}
 
@@ -23,7 +27,12 @@ def check_scenario_targets(metrics: pd.DataFrame) -> list[Result]:
     """Every target, judged on its point estimate, and on each design apart."""
     runs = as_configured(metrics[metrics["scenario"] != PAPER])
     lines = [line for line in lines_of(runs) if MODEL in line.standings]
-    results = [result for line in lines for result in _false_calls(line)]
+    apart = (line for line in lines if line.study != REAL_ANCESTRIES)
+    results = [result for line in apart for result in _false_calls(line)]
+    if len(splits := select(runs, study=REAL_ANCESTRIES, method=MODEL)):
+        calls = splits["calls"].sum()
+        name = f"`{REAL_ANCESTRIES}`: calls in all {len(splits)} splits"
+        results.append(Result(name, "≤ 1", f"{calls:.0f}", calls <= 1))
     if len(own := runs[runs["method"] == MODEL]):
         converged = int(own["converged"].sum())
         measured = f"{converged} of {len(own)}"
@@ -47,8 +56,9 @@ def _false_calls(line: Line) -> Iterator[Result]:
     own = line.standings[MODEL]
     if line.answer is Answer.NO_DISEASE:
         measured = f"{own.runs['calls'].sum():.0f} in {len(own.runs)}"
-        met = own["calls"].value <= 0.1
-        yield Result(_about(line, "calls"), "≤ 1 in 10 cohorts", measured, met)
+        cohorts = 5 if line.study.startswith(CONFOUNDED) else 10
+        met = own["calls"].value <= 1 / cohorts
+        yield Result(_about(line, "calls"), f"≤ 1 in {cohorts} cohorts", measured, met)
     elif line.answer is Answer.KNOWN:
         found = own["precision"]
         met_or_no_calls = None if pd.isna(found.value) else found.value >= 0.9

@@ -15,6 +15,7 @@ from .store import save
 
 # Worked out here once, these are stored with the cohort and spared to every method.
 _INDEXES = ("genes", "variant_genes", "adjacency")
+_INPUTS = ("variants", "expression", "network")
 
 
 def make_cohorts(
@@ -63,6 +64,7 @@ def make_cohorts(
                 getattr(cohort, index)
             positions = cohort.genes.get_indexer(causal).tolist()
             answers[name] = {"causal": positions, "cases": cases, "genes": len(cohort.genes)}
+            answers[name]["lacks"] = [kind for kind in _INPUTS if getattr(cohort, kind) is None]
             yield name, cohort
 
     save(made(), Path(cohorts))

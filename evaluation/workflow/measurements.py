@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +26,21 @@ def gather_metrics(*, config: dict[str, Any], methods: list[str], out: str) -> N
     rows = [row for row in plan.rows if row.method in methods]
     batches = {row.batch.name for row in rows}
     truths = {batch: json.loads(plan.layout.truth(batch).read_text()) for batch in batches}
+    about = {method: _label_and_inputs(plan, method) for method in methods}
     measured = {
-        (method, batch): _measure_batch(plan, method, batch, truths[batch])
+        (method, batch): _measure_batch(plan.layout.scores(method, batch), truths[batch])
         for method in methods
         for batch in plan.batches_for(method)
     }
+    for row in plan.bystanders():
+        # A method that a study leaves out is shown as not applicable, if it could not have run.
+        if row.method not in methods or row.batch.name not in truths:
+            continue
+        if outcomes := _not_applicable(row, about[row.method][1], truths[row.batch.name]):
+            rows.append(row)
+            measured.setdefault((row.method, row.batch.name), {}).update(outcomes)
     records = [
-        record
+        record | {"label": about[row.method][0]}
         for row in rows
         for record in _records(row, truths[row.batch.name], measured[row.method, row.batch.name])
     ]
@@ -40,15 +49,28 @@ def gather_metrics(*, config: dict[str, Any], methods: list[str], out: str) -> N
         plan.layout.partial_metrics.unlink(missing_ok=True)
 
 
-def _measure_batch(plan: Plan, method: str, batch: str, truth: dict[str, Any]) -> Measures:
-    label, *outcomes = load(plan.layout.scores(method, batch))
-    # A method under a name of its own does not borrow the label of the one that it varies.
+def _label_and_inputs(plan: Plan, method: str) -> tuple[str, list[str]]:
+    """A method under a name of its own does not borrow the label of the one that it varies."""
     entry = plan.methods[method].entry
-    named = {"label": entry.label or (label if method == entry.base else method)}
+    label, inputs = next(load(plan.layout.scores(method, plan.batches_for(method)[0])))
+    return entry.label or (label if method == entry.base else method), inputs
+
+
+def _measure_batch(scores: Path, truth: dict[str, Any]) -> Measures:
     return {
-        (cohort, run): named | _measure(outcome, truth["cohorts"][cohort], truth["complete"])
-        for cohort, run, outcome in outcomes
+        (cohort, run): _measure(outcome, truth["cohorts"][cohort], truth["complete"])
+        for cohort, run, outcome in islice(load(scores), 1, None)
     }
+
+
+def _not_applicable(row: Row, inputs: list[str], truth: dict[str, Any]) -> Measures:
+    """Empty unless every cohort lacks one of the inputs."""
+    outcomes = {}
+    for cohort, answer in truth["cohorts"].items():
+        if not (lacking := [kind for kind in inputs if kind in answer["lacks"]]):
+            return {}
+        outcomes[cohort, row.run] = _measure(lacking, answer, truth["complete"])
+    return outcomes
 
 
 def _measure(outcome: Scores | list[str], answer: dict[str, Any], complete: bool) -> dict[str, Any]:

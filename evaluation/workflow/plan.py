@@ -84,8 +84,11 @@ class Plan:
             else:
                 self.rows += rows
         if not self.rows:
-            causes = ["none is left that these methods take part in", *self.notices()]
-            raise InputError(f"config: studies: {'; '.join(causes)}")
+            wanted = dict.fromkeys(str(path) for paths in self.skipped.values() for path in paths)
+            cause = (
+                f"for want of {', '.join(wanted)}" if wanted else "that these methods take part in"
+            )
+            raise InputError(f"config: studies: none is left {cause}")
         running = {row.method for row in self.rows}
         self.methods = {key: one for key, one in self._listed.items() if key in running}
         self.batches = {row.batch.name: row.batch for row in self.rows}
@@ -96,6 +99,14 @@ class Plan:
             f"study {name} is skipped for want of {', '.join(map(str, paths))}"
             for name, paths in self.skipped.items()
         ]
+
+    def bystanders(self) -> Iterator[Row]:
+        """A row, with no run, for each method that a study's own `methods` leave out."""
+        for row in {(row.study, row.batch.name): row for row in self.rows}.values():
+            admitted = self.settings.active_studies[row.study].methods
+            for key, method in self.methods.items():
+                if admitted and key not in admitted and method.entry.takes_part_in(row.study):
+                    yield row._replace(method=key, without=(), expected_genes=None, run="")
 
     def batches_for(self, method: str) -> list[str]:
         """The batches that a method runs on."""

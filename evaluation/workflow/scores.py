@@ -46,11 +46,14 @@ def score_cohorts(
 ) -> None:
     """Make each of `runs` on each cohort, with that cohort's entry in `seeds`.
 
-    The file holds the method's label, and then each cohort's name, run and outcome: its `Scores`,
-    or the names of the inputs that the method needs and the cohort lacks.
+    The file holds the method's label and inputs, and then each cohort's name, run and outcome:
+    its `Scores`, or the names of the inputs that the method needs and the cohort lacks.
     """
     found = find_methods(paths)[method]
-    save(chain([found.label], _outcomes(found, runs, seeds, Path(cohorts))), Path(out))
+    save(
+        chain([(found.label, found.inputs)], _outcomes(found, runs, seeds, Path(cohorts))),
+        Path(out),
+    )
 
 
 def reduce_scores(table: pd.DataFrame, genes: pd.Index, seconds: float) -> Scores:

@@ -34,7 +34,7 @@ def draw(rows: pd.DataFrame, *, matched: bool = False) -> Figure:
     if matched:
         lines = [line for line in lines if line.answer is not Answer.NO_DISEASE]
     titles = [_title(line) for line in lines]
-    studies = 0.2 + _CHARACTER * 1.15 * max((len(line.study) for line in lines), default=0)
+    studies = 0.25 + _CHARACTER * 1.2 * max((len(line.study) for line in lines), default=0)
     left = studies + 0.2 + _CHARACTER * max([34, *map(len, titles)])
     width = max(left + _COLUMN * len(labels) + 0.1, 7.5)
     note = textwrap.fill(_note(matched), int(width * 16.5))

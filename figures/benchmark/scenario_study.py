@@ -23,10 +23,12 @@ def draw(rows: pd.DataFrame) -> Figure:
     figure = new_figure(10.5, 0.6 + sum(heights))
     ratios = [height - 0.75 for height in heights]
     grid = figure.subplots(len(lines), across, squeeze=False, height_ratios=ratios)
+    alike: dict[str, list[Axes]] = {}
     for panels, line, standings in zip(grid, lines, everyone, strict=True):
         ran, metrics = [one for one in standings if not one.lacks], MEASURES[line.answer]
         for axes, (metric, name) in zip(panels, metrics.items(), strict=False):
             _bars(axes, ran, metric)
+            alike.setdefault(metric, []).append(axes)
             axes.set_xlabel(name[0].upper() + name[1:])
         for axes in panels[len(metrics) :]:
             axes.set_axis_off()
@@ -36,6 +38,10 @@ def draw(rows: pd.DataFrame) -> Figure:
         panels[0].set_title(" ")
         text = literal(textwrap.shorten(title, 115, placeholder="…"))
         panels[0].text(0, 1.03, text, transform=panels[0].transAxes, va="bottom", in_layout=False)
+    for column in alike.values():
+        reach = max(axes.get_xlim()[1] for axes in column)
+        for axes in column:
+            axes.set_xlim(0, reach)
     return figure
 
 

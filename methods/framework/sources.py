@@ -133,8 +133,13 @@ def _could_name_file(value: object) -> bool:
 
 
 def _syntax(path: Path) -> ast.Module:
+    return _parsed(path.read_bytes())
+
+
+@lru_cache(maxsize=32)
+def _parsed(source: bytes) -> ast.Module:
     try:
-        return ast.parse(path.read_bytes())
+        return ast.parse(source)
     except (SyntaxError, ValueError):
         # The fault is reported when the file runs, so that it stops no other job.
         return ast.Module([], [])

@@ -53,6 +53,11 @@ def test_calls_without_disease_are_named():
     assert "| `s` | design | 10 | b 2.0 |" in leaderboard_page(table(*parts))
 
 
+def test_a_design_with_one_method_is_no_contest():
+    lines, _ = overview(table(calls("alone", "a", 3), calls("s", "a", 3), calls("s", "b", 2)))
+    assert [line.study for line in lines] == ["s"]
+
+
 def test_the_overview_has_each_design_once_and_no_side_questions():
     parts = [runs(study, "cast", 0.5) for study in ("main", "again")]
     lines, labels = overview(table(*parts, runs("again", "odd", 0.5), calls("real", "masks", 3)))
@@ -78,6 +83,8 @@ ONE_CALL = np.arange(10) < 1
     ("words", "study", "meets", "misses", "rival"),
     [
         (": calls", "split", {"false": ONE_CALL * 1}, {"false": ONE_CALL * 2}, None),
+        (": calls", "relatives", {"false": ONE_CALL * 2}, {"false": ONE_CALL * 3}, None),
+        (": calls", "ancestry_genomes", {"false": ONE_CALL * 1}, {"false": ONE_CALL * 2}, None),
         (": precision", "panel", {"true": 9, "false": 1}, {"true": 8, "false": 1}, None),
         ("converge", "panel", {"converged": True}, {"converged": ~ONE_CALL}, None),
         ("true calls", "exomes_real", {"true": 13}, {"true": 12}, {"method": "masks", "true": 10}),
@@ -108,7 +115,7 @@ ONE_CALL = np.arange(10) < 1
     ],
 )
 def test_each_target_can_be_met_and_missed(words, study, meets, misses, rival):
-    null = {"causal_genes": 0} if study == "split" else {}
+    null = {"causal_genes": 0} if words.startswith(": calls") else {}
     assert met(words, study, meets | null, rival)
     assert met(words, study, misses | null, rival) is not None
     assert not met(words, study, misses | null, rival)

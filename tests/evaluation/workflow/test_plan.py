@@ -200,7 +200,7 @@ def test_the_quick_config_runs_every_scenario_without_data():
 
 
 def test_the_reference_is_looked_for_among_the_data(tmp_path):
-    with pytest.raises(InputError, match=f"study main is skipped for want of {tmp_path}/human"):
+    with pytest.raises(InputError, match=f"none is left for want of {tmp_path}/human"):
         plan_of(data=str(tmp_path), reference="human")
     (tmp_path / "human").mkdir()
     assert plan_of(data=str(tmp_path), reference="human").layout.reference_data.name == "human"

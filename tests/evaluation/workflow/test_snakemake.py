@@ -110,21 +110,25 @@ def test_a_method_is_added_fails_is_mended_and_edited_at_no_cost_to_the_others(f
 
 def test_the_guides_scenario_is_added_and_edited_at_no_cost_to_the_others(finished, tmp_path):
     folder = shutil.copytree(finished, tmp_path / "copy")
-    (folder / "founder.yaml").write_text(yaml.safe_dump(follow_the_guide(folder)))
+    config = follow_the_guide(folder)
+    strong = config["studies"]["founder"]["designs"][-1:]
+    config["studies"]["founder"]["designs"] = strong
+    config["studies"]["unasked"] = config["studies"]["founder"] | {"methods": ["random"]}
+    (folder / "founder.yaml").write_text(yaml.safe_dump(config))
     arguments = ("--configfile", "tiny.yaml", "founder.yaml")
-    one_design = ("--config", "studies={founder: {designs: [{risk: 6, label: Strong}]}}")
-    printed = snakemake(folder, *arguments, *one_design)
+    printed = snakemake(folder, *arguments)
     assert " on P10" not in printed
     rows = measured(folder).query("study == 'founder'").set_index("method")
     assert rows.loc["toy", "lacks"].tolist() == ["expression"] * 2
     assert rows.loc["random", "causal_genes"].tolist() == [3, 3]
+    assert measured(folder).query("study == 'unasked'")["lacks"].tolist().count("expression") == 2
     report = (folder / "results/report.html").read_text()
     assert 'id="figure-study_founder"' in report
     assert "<td>n/a: needs expression</td>" in report
 
     with (folder / "my_scenarios/founder.py").open("a") as file:
         file.write("# edited\n")
-    planned = snakemake(folder, "--dry-run", *arguments, *one_design)
+    planned = snakemake(folder, "--dry-run", *arguments)
     assert "Simulating founder_" in planned
     assert "P10" not in planned
 
