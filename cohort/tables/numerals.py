@@ -52,8 +52,9 @@ def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
         return np.asarray(cells.cast(pa.float64(), safe=False))
     for attempt in range(2):
         try:
-            known = pc.if_else(is_missing(cells), None, cells) if attempt else cells
-            return np.asarray(known.cast(pa.float64()))
+            if attempt:
+                return _numbers_where(~is_missing(cells), cells)
+            return np.asarray(cells.cast(pa.float64()))
         except pa.ArrowInvalid:
             continue
     return None
@@ -79,9 +80,15 @@ def written_numbers(cells: pa.ChunkedArray, mark: str | None) -> tuple[Floats, B
     if mark:
         cells = _without(cells, _GROUPED[mark], "," if mark == "." else r"\.")
         cells = pc.replace_substring(cells, mark, ".")
-    valid = pc.match_substring_regex(cells, _PLAIN)
-    values = pc.if_else(valid, cells, None).cast(pa.float64())
-    return np.asarray(values), ~np.asarray(valid) & ~missing
+    valid = np.asarray(pc.match_substring_regex(cells, _PLAIN), dtype=bool)
+    return _numbers_where(valid, cells), ~valid & ~missing
+
+
+def _numbers_where(known: Bools, cells: pa.ChunkedArray) -> Floats:
+    # Not `if_else` with None, which in older Arrow garbles text that is a slice of an array.
+    values = np.full(len(cells), np.nan)
+    values[known] = np.asarray(cells.filter(pa.array(known, pa.bool_())).cast(pa.float64()))
+    return values
 
 
 def _without(cells: pa.ChunkedArray, where: str, separator: str) -> pa.ChunkedArray:

@@ -99,3 +99,8 @@ def test_a_table_past_a_limit_is_refused(tmp_path, monkeypatch, unit):
     monkeypatch.setitem(LIMITS, unit, 2)
     (tmp_path / "t").write_bytes(FORMS["gzip"]())
     assert f"more than the limit of 2 {unit}" in refusal(read_table, tmp_path / "t")
+
+
+def test_a_missing_value_does_not_disturb_the_numbers_of_a_later_column(tmp_path):
+    (tmp_path / "t.tsv").write_text("a\tb\tc\n111\t222\tNA\n333\t444\t45\n555\t666\t67\n")
+    np.testing.assert_array_equal(read_table(tmp_path / "t.tsv").numbers(2), [np.nan, 45, 67])
