@@ -43,7 +43,7 @@ class AlleleCounts:
 def read_allele_counts(
     path: Path, *, group: str = "", cases: int | None = None, controls: int | None = None
 ) -> AlleleCounts:
-    """Read a table in one of `LAYOUTS`. An empty count is 0, and rows of one gene are added up.
+    """Read a table in one of `LAYOUTS`. An empty pair of counts is 0. A gene's rows are added up.
 
     Args:
         group: which value of the column `group` to read, if it has several.
@@ -56,6 +56,11 @@ def read_allele_counts(
         wanted = " or ".join(repr(columns[TRUNCATING][0]) for columns in LAYOUTS)
         raise InputError(f"{path}: has no column {wanted}")
     sizes = _group_size(table, "cases", cases), _group_size(table, "controls", controls)
+    for pair in layout.values():
+        a, b = map(table.require, pair)
+        for own, other in ((a, b), (b, a)):
+            lone = np.isnan(table.numbers(own)) & ~np.isnan(table.numbers(other))
+            table.refuse(lone, own, f"is missing, though {table.names[other]!r} has a count")
     classes = [
         pd.DataFrame(
             {
@@ -89,7 +94,7 @@ def _gene_names(table: Table) -> pd.Series:
     """Symbols, or Ensembl IDs for the genes that have none."""
     column = table.require("gene", "gene_symbol", "gene_id")
     names = table.text(column).mask(table.missing(column), table.text(table.find("gene_id")))
-    table.refuse(names == "", column, "is not a gene's name")
+    table.refuse(names.str.lower().isin(["", "total"]), column, "is not a gene's name")
     return names
 
 

@@ -45,7 +45,7 @@ def read_disease_genes(
     table = read_table(path, expect=("gene", "disease"))
     column = table.require("disease") if disease else table.find("disease")
     genes = table.text(table.require("gene", "symbol"))
-    diseases = table.text(column).str.lower()
+    diseases = table.text(column).str.lower().str.split().str.join(" ")
     if disease and disease.lower() not in (known := diseases.unique().tolist()):
         near = get_close_matches(disease.lower(), known) or known[:3]
         raise InputError(f"{path}: has no disease {disease!r}; it has, for example, {near}")

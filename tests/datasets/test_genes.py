@@ -7,7 +7,7 @@ from genemech import InputError
 from genemech.datasets.genes import read_disease_genes, read_gene_rates
 
 GNOMAD = "gene,obs_lof,obs_mis,obs_syn,oe_lof_upper\nB,1,20,9,0.3\nA,NA,5,2,NA\nB,4,90,40,1.1\n"
-DISEASES = "disease,gene\nAnemia,HBB\nanemia,FANCA\nanemia,HBB\nasthma,IL33\n"
+DISEASES = "disease,gene\nAnemia,HBB\nanemia\u00a0,FANCA\nanemia,HBB\nasthma,IL33\n"
 
 
 @pytest.fixture

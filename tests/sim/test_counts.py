@@ -9,15 +9,15 @@ from genemech.sim.counts import cohort_from_counts, counts_of
 
 SCHEMA = """\
 gene,gene_id,group,Case PTV,Ctrl PTV,Case mis3,Ctrl mis3,Case mis2,Ctrl mis2,Q meta
-A,ENSG1,meta,15.0,3.0,2,,1,4,0.001
-,ENSG2,meta,0,9,0,0,0,0,0.04
+A,ENSG1,meta,15.0,3.0,2,0,1,4,0.001
+,ENSG2,meta,0,9,,,0,0,0.04
 A,ENSG3,meta,1,0,0,0,0,0,
 """
 BIPEX = """\
 gene,group,n_cases,n_controls,ptv_case_count,ptv_control_count,\
 damaging_missense_case_count,damaging_missense_control_count
-A,all,30,40,5,1,,2
-A,type 1,10,40,2,1,,2
+A,all,30,40,5,1,0,2
+A,type 1,10,40,2,1,0,2
 """
 SIZES = {"cases": 20, "controls": 50}
 
@@ -68,6 +68,8 @@ def test_reported_genes_are_those_below_five_percent(saved):
         (SCHEMA.replace("15.0", "1.5"), SIZES, "line 2, column 'Case PTV': '1.5' is not a count"),
         (SCHEMA.replace("15.0", "99"), SIZES, "more than the 20 people"),
         (SCHEMA.replace("Ctrl mis2", "x"), SIZES, "no column 'Ctrl mis2'"),
+        (SCHEMA.replace("15.0", "#N/A"), SIZES, "is missing, though 'Ctrl PTV' has a count"),
+        (SCHEMA + "Total,,meta,16,12,2,0,1,4,\n", SIZES, "'Total' is not a gene's name"),
         (BIPEX, {}, "group must be one of"),
         ("gene,n\nA,1\n", SIZES, "no column 'Case PTV' or 'ptv_case_count'"),
     ],
