@@ -48,9 +48,11 @@ def exomes(
         raise InputError("genes sets the size of the stand-in, and cannot go with gnomad")
     study = ExomeDesign(cases=cases, controls=2 * cases if controls is None else controls, **design)
     table, edges = _exome(reference, genes, gnomad, network)
-    candidates = gene_sets and read_disease_genes(
-        gene_sets, disease, among=table.index, fewest=study.causal_genes, seed=seed
-    )
+    candidates = None
+    if gene_sets is not None:
+        candidates = read_disease_genes(
+            gene_sets, disease, among=table.index, fewest=study.causal_genes, seed=seed
+        )
     return simulate_exomes(study, seed=seed, genes=table, network=edges, candidates=candidates)
 
 

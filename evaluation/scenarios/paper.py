@@ -45,9 +45,11 @@ def paper(
     if network is not None:
         reference = _on_network(reference, network)
     study = Design(cases=cases, controls=round(cases * controls_per_case), **design)
-    candidates = gene_sets and read_disease_genes(
-        gene_sets, disease, among=reference.index, fewest=study.causal_genes, seed=seed
-    )
+    candidates = None
+    if gene_sets is not None:
+        candidates = read_disease_genes(
+            gene_sets, disease, among=reference.index, fewest=study.causal_genes, seed=seed
+        )
     simulation = simulate_cohort(reference, population, study, seed=seed, candidates=candidates)
     return simulation.cohort, list(simulation.truth)
 

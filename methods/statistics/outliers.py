@@ -13,7 +13,7 @@ MOST_FACTORS = 20
 ABOVE_NOISE = 1.1
 """A component is kept if it is this many times the largest that noise alone would give."""
 
-FEWEST_GENES_FOR_FACTORS = 100
+FEWEST_GENES_FOR_FACTORS = 20
 """With fewer genes, a size factor or a component would take up one gene's own outliers."""
 
 REFIT_WITHOUT_Z = 3.0
@@ -80,7 +80,7 @@ def _design(covariates: Floats) -> Floats:
 def _components(levels: Floats, rng: np.random.Generator) -> Floats:
     """People by the principal components that stand above the noise."""
     genes, people = levels.shape
-    most = min(MOST_FACTORS, people // 5) if genes >= FEWEST_GENES_FOR_FACTORS else 0
+    most = min(MOST_FACTORS, people // 5, genes // 10) if genes >= FEWEST_GENES_FOR_FACTORS else 0
     factors = rng.standard_normal((people, most), dtype=np.float32)
     if most == 0:
         return factors

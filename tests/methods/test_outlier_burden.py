@@ -27,10 +27,10 @@ def z_of(levels, covariates=None):
 
 
 def test_the_count_agrees_with_a_plain_one():
-    levels = np.random.default_rng(0).standard_t(2, (30, 90)).clip(-20, 20)
+    levels = np.random.default_rng(0).standard_t(2, (19, 90)).clip(-20, 20)
     levels[3, :7] = np.nan
     sheet = people(np.arange(90) < 30)
-    expression = pd.DataFrame(levels, [f"G{n:02}" for n in range(30)], sheet["sample"])
+    expression = pd.DataFrame(levels, [f"G{n:02}" for n in range(19)], sheet["sample"])
     expected = []
     for z in robust(levels):
         cases, controls = (part[~np.isnan(part)] for part in (z[:30], z[30:]))
@@ -77,6 +77,13 @@ def test_finds_knock_downs():
     assert table.loc[causal, "called"].sum() >= 18
     assert table.drop(causal)["called"].sum() <= 5
     assert set(table.loc[causal, "direction"]) == {"down"}
+
+
+def test_a_panel_of_counts_is_corrected_for_depth():
+    people = healthy_people().without("variants")
+    panel = replace(people, expression=people.expression.iloc[:60])
+    cohort, causal = plant(panel, Planting(causal_genes=6, knock_down=0.7), seed=1)
+    assert run("outlier_burden", cohort).loc[causal, "called"].sum() >= 5
 
 
 def test_constant_expression_is_not_tested():
