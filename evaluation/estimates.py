@@ -100,7 +100,7 @@ def _by_replicate(runs: pd.DataFrame, metric: str) -> tuple[Ints, Floats]:
 def level(runs: pd.DataFrame, metric: str) -> Estimate:
     """A metric over these runs of one method."""
     if metric == "precision":
-        return share(*(np.nansum(_values(runs, name)) for name in ("true_calls", "calls")))
+        return share(*(float(np.nansum(_values(runs, name))) for name in ("true_calls", "calls")))
     is_share = metric in ("sensitivity", "n_precision")
     return mean(_by_replicate(runs, metric)[1]).clipped(high=1 if is_share else np.inf)
 

@@ -97,6 +97,16 @@ class Line:
         return float(self.rows["causal_genes"].mean())
 
     @property
+    def design(self) -> tuple[object, ...]:
+        """What two studies have in common if they run the same design."""
+        return tuple(self.rows[["scenario", "design", "causal_genes", "cases"]].iloc[0])
+
+    @property
+    def is_contest(self) -> bool:
+        """Whether several methods ran on it."""
+        return sum(not one.lacks for one in self.standings.values()) > 1
+
+    @property
     def cohorts(self) -> int:
         """How many cohorts each method saw."""
         return max(len(one.runs) for one in self.standings.values())
@@ -164,7 +174,7 @@ def overview(metrics: pd.DataFrame) -> tuple[list[Line], dict[str, str]]:
 
     The paper's scenario comes last, and each of its designs once. A method that takes part in
     only one of several such studies is a side question, and is left to that study's own table.
-    So is a design that only one method ran on.
+    So is a lone method's repeat of a design that is already shown.
     """
     paper = metrics["scenario"] == PAPER
     studies = metrics.groupby("method", sort=False)["study"].nunique()
@@ -177,5 +187,5 @@ def overview(metrics: pd.DataFrame) -> tuple[list[Line], dict[str, str]]:
     first = metrics[shown].drop_duplicates("method")
     labels = dict(zip(first["method"], first["label"], strict=True))
     lines = [*lines_of(metrics[~paper]), *simulated.values()]
-    contests = [line for line in lines if sum(not one.lacks for one in line.standings.values()) > 1]
-    return contests or lines, labels
+    contested = {line.design for line in lines if line.is_contest}
+    return [line for line in lines if line.is_contest or line.design not in contested], labels

@@ -53,9 +53,10 @@ def test_calls_without_disease_are_named():
     assert "| `s` | design | 10 | b 2.0 |" in leaderboard_page(table(*parts))
 
 
-def test_a_design_with_one_method_is_no_contest():
-    lines, _ = overview(table(calls("alone", "a", 3), calls("s", "a", 3), calls("s", "b", 2)))
-    assert [line.study for line in lines] == ["s"]
+def test_a_lone_method_gets_a_line_only_for_a_new_design():
+    lone = calls("again", "a", 3), calls("new", "a", 3, design="risk=2")
+    lines, _ = overview(table(*lone, calls("s", "a", 3), calls("s", "b", 2)))
+    assert [line.study for line in lines] == ["new", "s"]
 
 
 def test_the_overview_has_each_design_once_and_no_side_questions():
