@@ -48,8 +48,11 @@ def _flags(command):
     """An empty default and none at all are the same to a caller."""
     for one in command.params:
         names = [*one.opts, *one.secondary_opts] if one.opts[0][0] == "-" else ["ARGUMENT"]
-        kind = one.type_descriptor.annotation
-        choices = re.findall(r"'(\w+)'", str(kind)) if "Literal" in str(kind) else []
+        if hasattr(one, "type_descriptor"):
+            kind = str(one.type_descriptor.annotation)
+            choices = re.findall(r"'(\w+)'", kind) if "Literal" in kind else []
+        else:  # a Typer that is built on Click
+            choices = getattr(one.type, "choices", [])
         default = "required" if one.required else repr(one.default or None)
         for name in names:
             yield name, {"default": default, "choices": dict.fromkeys(choices, True)}

@@ -4,6 +4,7 @@ import gzip
 import io
 import lzma
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
