@@ -75,7 +75,9 @@ def find_relatives(markers: Markers) -> Kinship:
     if limit > SECOND_DEGREE:
         rare = markers.where(markers["frequency"] <= max(RARE_UP_TO, RARE_COPIES / 2 / len(people)))
         open_question = ~related & ~(kinship < SECOND_DEGREE)
-        likely = np.flatnonzero(open_question & (shared >= FEWEST_SHARED_GENES))
+        # The next closest are measured too, to show how far relatives stand from other people.
+        enough = min(FEWEST_SHARED_GENES, np.sort(shared)[-_PAIRS_PER_BLOCK:].min(initial=99) + 1)
+        likely = np.flatnonzero(open_question & (shared >= enough))
         sharing, chance = _rare_sharing(rare, pairs[likely])
         found = (sharing > SECOND_DEGREE) & (chance < per_pair)
         used = found | np.isnan(kinship[likely])

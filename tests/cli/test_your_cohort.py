@@ -10,7 +10,8 @@ import pandas as pd
 
 from genemech.inference.folder import read_results
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "your-cohort.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+GUIDE = (ROOT / "docs" / "your-cohort.md").read_text(encoding="utf-8")
 
 
 def blocks(language):
@@ -24,17 +25,22 @@ def shell(script, folder):
 
 
 def test_the_guide_leads_from_a_vcf_to_a_report(tmp_path, monkeypatch):
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
     done = shell(blocks("sh"), tmp_path)
     assert done.returncode == 0, done.stderr
     assert all(line.startswith("warning: ") for line in done.stderr.splitlines())
-    truth = set((tmp_path / "simulated" / "truth.tsv").read_text().split()[1:])
-    called = set(read_results(tmp_path / "results" / "example").fit.called)
-    assert len(called & truth) > len(truth) / 2 > len(called - truth)
+    truth = set((tmp_path / "study" / "truth.tsv").read_text().split()[1:])
+    called = read_results(tmp_path / "results" / "study").fit.called
+    assert len(truth.intersection(called)) > len(truth) / 2 > len(set(called) - truth)
     assert "gene\tposterior\tcalled\n" in done.stdout
+    promised = re.findall(r"^\| `([a-z]+ [a-z ]+)` \|", GUIDE, re.MULTILINE)
+    assert len(promised) == 4
+    assert [words for words in promised if words not in done.stdout + done.stderr] == []
+    assert read_results(tmp_path / "results" / "shuffled").fit.called == called
 
     monkeypatch.chdir(tmp_path)
     exec(blocks("python"), {})
-    ours, theirs = (tmp_path / "results" / name for name in ("example", "from-python"))
+    ours, theirs = (tmp_path / "results" / name for name in ("study", "from-python"))
     # Newly compiled kernels and cached ones round differently in the last digit.
     genes = (read_results(folder).fit.genes.set_index("gene") for folder in (ours, theirs))
     pd.testing.assert_frame_equal(*genes, check_like=True, rtol=1e-9, atol=1e-9)

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,10 +46,9 @@ def test_a_checked_cohort_is_not_checked_again(troubled):
     assert (undone.quality["ancestry"].verdict, undone.covariates) == ("warning", ())
 
 
-@pytest.mark.skip
 def test_a_saved_cohort_comes_back_with_its_adjustments(troubled, tmp_path):
     once = control_quality(troubled)
-    write_cohort(once, tmp_path)
+    write_cohort(once, tmp_path, binary=True)
     again = genemech.load_cohort(tmp_path)
     assert (again.quality, again.covariates) == (once.quality, once.covariates)
     assert again.covariate_matrix() == pytest.approx(once.covariate_matrix())
@@ -84,6 +84,7 @@ def test_people_without_an_exome_change_nothing(troubled):
 def test_the_log_the_record_and_the_report_state_what_was_done(flags, verdict, cases, tmp_path):
     done = run("fit", *REPEATS, *flags, "--out", tmp_path)
     results, page = genemech.read_results(tmp_path), (tmp_path / "report.html").read_text("utf-8")
+    page = re.sub('<span class="option">(.*?)</span>', r"\1", page)
     assert results.reconciliation["cohort"]["cases"] == cases
     if verdict is None:
         assert results.quality is None

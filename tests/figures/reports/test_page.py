@@ -50,7 +50,9 @@ def test_the_gene_table_shows_the_fit(seen, fitted):
     rows = {row[0]: row for row in seen["genes"]}
     assert rows[CODING][1:5] == [">0.99", "<0.01", "20", "0"]
     assert rows[SILENCED][5] == "▼20"
-    evidence = fitted.genes.set_index("gene").loc[CODING].filter(like="_evidence")
+    evidence = (
+        fitted.genes.set_index("gene").loc[CODING].filter(regex="^(variant|expression|network)_ev")
+    )
     shown = [float(cell.replace("−", "-")) for cell in rows[CODING][7:10]]
     assert shown == pytest.approx(list(evidence), abs=0.051)
 
@@ -119,7 +121,8 @@ def test_patients_can_be_searched_on_a_narrow_screen(page, seen, tmp_path):
 
 def test_a_fit_with_no_calls_says_so(cohort, tmp_path):
     healthy = cohort.take(np.arange(CASES, 2 * CASES)).with_status(np.arange(CASES) % 2 == 0)
-    script = """return [texts("h1")[0], all("#picture").length, all("tr.runner-up").length,
+    script = """return [texts("h1")[0], all("#picture").length,
+        all("#gene-table .runner-up").length,
         texts("#explained-count")[0], texts("#shown")[0]];"""
     found = evaluate(page_of(genemech.fit(healthy), healthy, tmp_path), script, tmp_path)
     assert found == ["No gene was called", 0, 5, "0 of 30", "30 of 30 cases"]
