@@ -70,8 +70,10 @@ def _cause(error: Exception) -> str | None:
     """The fault of the input or of the machine. Anything else is a bug, and keeps its traceback."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
-        detail = f" ({error})" if str(error) else ""
+    # A library that cannot be loaded is often reported in other words by the one that needs it.
+    reports = [str(one) for one in (error, error.__context__) if _NO_MEMORY.search(str(one))]
+    if isinstance(error, MemoryError) or reports:
+        detail = f" ({text})" if (text := reports[-1] if reports else str(error)) else ""
         return (
             f"out of memory{detail}; allow the process more, or give it less data or fewer threads"
         )
