@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from ..runtime.progress import step
 from .annotation.harmfulness import NO_SCORES, Asked
@@ -52,6 +53,8 @@ def read_calls(
     else:
         return None
     calls = below_ceilings(calls, sources.max_frequency, sources.max_population_frequency, account)
+    # Arrow would keep what it has freed, and the fit's arrays could not use it.
+    pa.default_memory_pool().release_unused()
     return _with_scores_settled(calls, sources.harmfulness, account)
 
 

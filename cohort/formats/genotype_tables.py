@@ -22,9 +22,11 @@ from ..ids import Roster
 from ..reconciliation import Account
 from ..tables.table import Source, read_table
 from .calls import POPULATION_FREQUENCY, Calls
-from .dosage_list import read_dosage_list
 
 _NUMBERS = (POPULATION_FREQUENCY, "depth_cases", "depth_controls")
+_BYTES_READ_WHOLE = 1 << 23
+
+_Listed = tuple[sparse.csr_array, list[str]]
 
 
 def read_call_tables(
@@ -38,7 +40,7 @@ def read_call_tables(
     variants, rows, names = _read_variants(sources[0], asked, genes, accounts[0])
     if not isinstance(sources[1], pd.DataFrame) and Path(sources[1]).suffix == ".npz":
         return _read_matrices(Path(sources[1]), variants, roster, genes, accounts)
-    genotypes, ids = read_dosage_list(sources[1], names, accounts)
+    genotypes, ids = _read_dosages(sources[1], names, accounts)
     columns = roster.match(ids, accounts[1]) if ids else np.zeros(0, np.int64)
     genotypes = _in_sheets_order(_rows(genotypes, rows), columns, len(roster))
     return Calls(variants, genotypes, np.ones(len(roster), dtype=bool))
@@ -80,6 +82,34 @@ def write_matrices(cohort: Cohort, path: Path) -> None:
         contents["synonymous_variants"] = listed.replace_schema_metadata()
         contents["synonymous"] = cohort.synonymous.genotypes
     write_archive(path, contents)
+
+
+def _read_dosages(source: Source, names: Texts, accounts: tuple[Account, Account]) -> _Listed:
+    """Dosages of the variants `names` by the file's people, and those people's IDs."""
+    path = None if isinstance(source, pd.DataFrame) else Path(source)
+    if path and path.is_file() and path.stat().st_size > _BYTES_READ_WHOLE:
+        from .dosage_stream import stream_dosages  # which loads Numba
+
+        if streamed := stream_dosages(path, names):
+            return streamed
+    return _as_any_table(source, names, accounts)
+
+
+def _as_any_table(source: Source, names: Texts, accounts: tuple[Account, Account]) -> _Listed:
+    table = read_table(source, expect=["variant", "dosage"], account=accounts[1])
+    variant, sample, dosage = map(table.require, ("variant", "sample", "dosage"))
+    rows = np.asarray(pc.index_in(texts(table.text(variant)), names).fill_null(-1), np.int64)
+    table.refuse(rows < 0, variant, f"is not in {accounts[0].name}")
+    table.refuse(table.text(sample) == "", sample, "is not a sample ID")
+    people, ids = distinct(texts(table.text(sample)))
+    repeated = pd.Index(rows * len(ids) + people).duplicated()
+    table.refuse(repeated, sample, "is listed twice for one variant")
+    values = table.numbers(dosage)
+    missing = np.isnan(values)
+    table.refuse(~missing & ~np.isin(values, (0, 1, 2)), dosage, "is not 0, 1, 2 or NA")
+    dosages = np.where(missing, MISSING, values).astype(np.int8)
+    places = rows.astype(np.int32), people
+    return sparse.csr_array((dosages, places), shape=(len(names), len(ids))), ids.to_pylist()
 
 
 def _read_matrices(

@@ -38,11 +38,11 @@ def keep_pieces(sources: Sources) -> None:
     """Read each genotype file into `sources.pieces`, and no further."""
     if sources.pieces is None:
         raise InputError("--only-pieces needs --pieces too")
-    sources, record = sources.resolved(), Reconciliation()
+    folder, sources, record = Path(sources.pieces), sources.resolved(), Reconciliation()
     people = read_samples(sources, record)
     sets, reading = _prepare(sources, people.samples, people.roster, record)
     for files in sets:
-        _read_file(files, reading, Path(sources.pieces))
+        _read_file(files, reading, folder)
 
 
 def read_germline(

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from genemech.cohort.folder import write_cohort
-from genemech.cohort.formats import dosage_list
+from genemech.cohort.formats import dosage_stream, genotype_tables
 from genemech.cohort.load import load_cohort
+from genemech.runtime.errors import InputError
 from support.genotypes import as_records, random_sites
 from support.readers import assert_same_data, dosages, effects, levels, load_vcf, refusal, sheet
 
@@ -107,8 +108,31 @@ def test_streamed_genotypes_equal_those_of_the_general_reader(cohort, tmp_path, 
     table = pd.read_table(path, dtype=str, keep_default_na=False).sort_values(order)
     table.to_csv(path, sep="\t", index=False)
     general = load_cohort(tmp_path, genotypes=table, quality_control=False)
-    monkeypatch.setattr(dosage_list, "_BYTES_PER_BATCH", 200)
-    monkeypatch.delattr(dosage_list, "_as_any_table")
+    monkeypatch.setattr(dosage_stream, "BYTES_PER_BATCH", 200)
+    monkeypatch.setattr(genotype_tables, "_BYTES_READ_WHOLE", 0)
+    monkeypatch.delattr(genotype_tables, "_as_any_table")
     assert (
         dosages(load_cohort(tmp_path, quality_control=False)) == dosages(general) == dosages(cohort)
     )
+
+
+def test_damaged_genotypes_end_alike_whether_or_not_they_are_streamed(tmp_path, monkeypatch):
+    rng, path = np.random.default_rng(0), tmp_path / "genotypes.tsv"
+    whole = b"variant\tsample\tdosage\nv1\tA\t1\nv1\tB\tNA\nv2\tA\t2\nv2\tC\t0\nv1\tC\t1\n"
+    variants = pd.DataFrame({"variant": ["v1", "v2"], "gene": "G1"})
+
+    def outcome(whole_up_to):
+        monkeypatch.setattr(genotype_tables, "_BYTES_READ_WHOLE", whole_up_to)
+        try:
+            tables = {"samples": sheet(), "variants": variants, "genotypes": path}
+            return dosages(load_cohort(**tables, quality_control=False))
+        except InputError as error:
+            return str(error)
+
+    for _ in range(60):
+        at, junk = (
+            rng.integers(22, len(whole)),
+            rng.choice(list(b"\t\n\r '\"AB12\xe9"), rng.integers(2)),
+        )
+        path.write_bytes(whole[:at] + bytes(junk.tolist()) + whole[at + rng.integers(2) :])
+        assert outcome(0) == outcome(1000), path.read_bytes()

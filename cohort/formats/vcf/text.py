@@ -4,7 +4,7 @@ import io
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import numpy as np
 from isal import igzip, isal_zlib
@@ -24,6 +24,7 @@ _HEADROOM = 1 << 20
 
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _BGZF_HEADER = 18
+_DAMAGE: tuple[type[Exception], ...] = (OSError, EOFError, cast(Any, isal_zlib).error)
 _START = 1 << 16
 
 
@@ -160,7 +161,7 @@ def _inflated(stored: bytes, size: int, path: Path) -> tuple[Ints, int]:
         with igzip.open(io.BytesIO(stored)) as stream:
             # One byte more than is due makes the reader check the last block's checksum too.
             text = stream.read(size + 1)
-    except (OSError, EOFError, isal_zlib.IsalError) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path}: {CUT_SHORT} or damaged ({error})") from None
     buffer = np.empty(_HEADROOM + len(text), np.uint8)
     buffer[_HEADROOM:] = np.frombuffer(text, np.uint8)
