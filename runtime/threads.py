@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 _CELLS_PER_BLOCK = 1 << 18
 
@@ -38,14 +39,14 @@ def rows_per_block(columns: int) -> int:
     return max(1, _CELLS_PER_BLOCK // max(columns, 1))
 
 
-def in_order(
-    work: Callable[[Item], Result], items: Iterable[Item], threads: int
-) -> Iterator[Result]:
-    """`work` on each item of a stream, of which only a few are in hand at once."""
+@contextmanager
+def streaming(threads: int) -> Iterator[Mapper]:
+    """A lazy `map` for long streams. Streams that feed each other share the threads."""
     if threads == 1:
-        yield from map(work, items)
+        yield map
         return
-    with ThreadPoolExecutor(threads) as pool:
+
+    def in_order(work: Callable[[Any], Result], items: Iterable[Any]) -> Iterator[Result]:
         waiting: deque[Future[Result]] = deque()
         for item in items:
             waiting.append(pool.submit(work, item))
@@ -53,3 +54,6 @@ def in_order(
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+    with ThreadPoolExecutor(threads) as pool:
+        yield in_order

@@ -13,8 +13,9 @@ from ...runtime.arrays import Bools, Ints
 from ...runtime.errors import InputError
 from ...runtime.limits import check_size
 from ..annotation.columns import Texts, distinct, mapped, series, texts
-from ..annotation.consequences import sequence_ontology
+from ..annotation.consequences import Severity, sequence_ontology, severity
 from ..annotation.harmfulness import Asked, read_frequencies, read_scores
+from ..annotation.tally import SYNONYMOUS
 from ..archive import read_archive, write_archive
 from ..cohort import MISSING, Cohort, Synonymous
 from ..genes import GeneNames
@@ -39,11 +40,13 @@ def read_call_tables(
     """Read `variants` and `genotypes`. A pair that is not listed has dosage 0."""
     variants, rows, names = _read_variants(sources[0], asked, genes, accounts[0])
     if not isinstance(sources[1], pd.DataFrame) and Path(sources[1]).suffix == ".npz":
-        return _read_matrices(Path(sources[1]), variants, roster, genes, accounts)
+        calls = _read_matrices(Path(sources[1]), variants, roster, genes, accounts)
+        return _with_synonymous_apart(calls, accounts[0])
     genotypes, ids = _read_dosages(sources[1], names, accounts)
     columns = roster.match(ids, accounts[1]) if ids else np.zeros(0, np.int64)
     genotypes = _in_sheets_order(_rows(genotypes, rows), columns, len(roster))
-    return Calls(variants, genotypes, np.ones(len(roster), dtype=bool))
+    calls = Calls(variants, genotypes, np.ones(len(roster), dtype=bool))
+    return _with_synonymous_apart(calls, accounts[0])
 
 
 def without_unsequenced(calls: Calls, sequenced: Bools, account: Account) -> Calls:
@@ -82,6 +85,29 @@ def write_matrices(cohort: Cohort, path: Path) -> None:
         contents["synonymous_variants"] = listed.replace_schema_metadata()
         contents["synonymous"] = cohort.synonymous.genotypes
     write_archive(path, contents)
+
+
+def _with_synonymous_apart(calls: Calls, account: Account) -> Calls:
+    """A table written by hand may list them, and they are for quality control alone."""
+    terms = calls.variants.get("consequence", pd.Series(dtype=str))
+    silent = terms.isin([own for own in terms.unique() if severity(own) == Severity.SYNONYMOUS])
+    if not silent.any():
+        return calls
+    names = calls.variants["variant"]
+    kept, control = np.flatnonzero(~silent), np.flatnonzero(~names.isin(names[~silent]))
+    if not len(kept):
+        raise InputError(f"{account.name}: all its variants are synonymous")
+    account.drop("variants", SYNONYMOUS, names.iloc[control].unique(), expected=True)
+    listed = calls.variants.iloc[control][["variant", "gene"]].reset_index(drop=True)
+    return replace(
+        calls,
+        variants=calls.variants.iloc[kept].reset_index(drop=True),
+        genotypes=calls.genotypes[kept],
+        phase=None if calls.phase is None else calls.phase[kept],
+        synonymous=Synonymous(listed, calls.genotypes[control])
+        if len(control)
+        else calls.synonymous,
+    )
 
 
 def _read_dosages(source: Source, names: Texts, accounts: tuple[Account, Account]) -> _Listed:

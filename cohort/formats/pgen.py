@@ -18,7 +18,7 @@ from ..germline.blocks import Reading
 from ..germline.dosages import Entries, listed_calls
 from ..germline.piece import Piece
 from ..reconciliation import Account
-from ..tables.decoding import first_bytes, read_text
+from ..tables.decoding import first_bytes, read_text, wide_encoding
 from ..tables.table import read_table
 from .pedigree import person_ids, read_pedigree
 from .plink import own_names, positions, read_bim, read_listed, required_annotation
@@ -109,7 +109,8 @@ def _read_pvar(path: Path, account: Account) -> tuple[Records, list[str]]:
             except (OSError, pa.ArrowException) as error:
                 raise InputError(f"{path}: is cut short or damaged ({error})") from None
             return _read_pvar(plain, account)
-    if not first_bytes(path).lstrip(b"\xef\xbb\xbf").startswith(b"#"):
+    start = first_bytes(path)
+    if not start.decode(wide_encoding(start) or "utf-8-sig", "ignore").lstrip().startswith("#"):
         return read_bim(path, account), []
     table = read_table(path, expect=("CHROM", "POS"), account=account)
     chrom, ids, ref, alts = (

@@ -10,7 +10,7 @@ from ...runtime.arrays import Ints
 from ...runtime.compiled import kernel
 from ...runtime.errors import InputError
 from ...runtime.limits import check_size
-from ...runtime.threads import in_order
+from ...runtime.threads import streaming
 from ..annotation.columns import Texts, distinct, same, texts
 from ..annotation.effects import Annotator
 from ..annotation.sites import Records
@@ -81,7 +81,8 @@ def read_listed(
         return piece, lines.stop - lines.start
 
     size = min(_LINES_PER_BLOCK, max(1, CALLS_PER_BLOCK // len(people.slots)))
-    return gather(in_order(work, cut_between_sites(records, size), threads), len(records), account)
+    with streaming(threads) as in_order:
+        return gather(in_order(work, cut_between_sites(records, size)), len(records), account)
 
 
 def read_bim(path: Path, account: Account) -> Records:

@@ -136,3 +136,11 @@ def test_damaged_genotypes_end_alike_whether_or_not_they_are_streamed(tmp_path, 
         )
         path.write_bytes(whole[:at] + bytes(junk.tolist()) + whole[at + rng.integers(2) :])
         assert outcome(0) == outcome(1000), path.read_bytes()
+
+
+def test_synonymous_rows_of_a_table_written_by_hand_are_kept_apart():
+    variants = pd.DataFrame({"variant": ["a", "b"], "gene": "G1", "consequence": ["Silent", "LoF"]})
+    genotypes = pd.DataFrame({"variant": ["a", "b"], "sample": ["A", "B"], "dosage": 1})
+    cohort = load_cohort(samples=sheet(), variants=variants, genotypes=genotypes)
+    assert (dosages(cohort), cohort.truncating.tolist()) == ({"b": [0, 1, 0, 0]}, [True])
+    assert cohort.synonymous.genotypes.toarray().tolist() == [[1, 0, 0, 0]]

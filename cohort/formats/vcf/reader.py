@@ -8,7 +8,7 @@ import numpy as np
 
 from ....runtime.arrays import Ints
 from ....runtime.errors import InputError
-from ....runtime.threads import in_order
+from ....runtime.threads import Mapper, streaming
 from ...annotation.columns import texts
 from ...annotation.effects import Annotator
 from ...annotation.sites import Records
@@ -39,7 +39,9 @@ def read_vcf(files: dict[str, Path], reading: Reading, account: Account) -> Piec
     header = header_lines(path)
     people, annotator = _prepare(header, reading, account)
     size = path.stat().st_size if is_bgzip(path) else None
-    return gather(_text_blocks(path, header, annotator, people, reading), size, account)
+    with streaming(reading.threads) as in_order:
+        blocks = _text_blocks(path, header, annotator, people, reading.rules, in_order)
+        return gather(blocks, size, account)
 
 
 def calls_of(lines: Lines, wanted: Ints, people: People, rules: CallRules) -> Entries:
@@ -82,7 +84,12 @@ def _prepare(header: list[str], reading: Reading, account: Account) -> tuple[Peo
 
 
 def _text_blocks(
-    path: Path, header: list[str], annotator: Annotator, people: People, reading: Reading
+    path: Path,
+    header: list[str],
+    annotator: Annotator,
+    people: People,
+    rules: CallRules,
+    in_order: Mapper,
 ) -> Iterator[tuple[Piece, int]]:
     def work(block: tuple[Ints, int]) -> tuple[Piece | None, int, int] | BadRecord:
         lines = None
@@ -100,14 +107,14 @@ def _text_blocks(
                 lines.records,
                 annotator,
                 people,
-                lambda n: calls_of(found, n, people, reading.rules),
+                lambda n: calls_of(found, n, people, rules),
             )
             return piece, count, block[1]
         except BadRecord as error:
             return error if lines is None else _placed(error, lines.records)
 
     before = 0
-    for result in in_order(work, text_blocks(path, reading.threads), reading.threads):
+    for result in in_order(work, text_blocks(path, in_order)):
         if isinstance(result, BadRecord):
             raise InputError(f"{path}, record {before + result.record + 1}: {result}")
         piece, count, stored = result
@@ -128,7 +135,7 @@ def _check_remarks(lines: Lines, header: list[str]) -> None:
     keys = info_keys(header) if lines.remarks else {}
     for before, line in lines.remarks:
         layouts = info_keys([line]).items()
-        if line.startswith("#CHROM") and line != header[-1]:
+        if line.startswith("#CHROM") and line.strip() != header[-1]:
             differs = "other samples, or the samples in another order"
         elif any(own.subfields != keys.get(key, own).subfields for key, own in layouts):
             differs = "other fields of annotation"

@@ -12,7 +12,7 @@ from isal import igzip, isal_zlib
 from ....runtime.arrays import Ints
 from ....runtime.errors import InputError
 from ....runtime.limits import LIMITS, check_size
-from ....runtime.threads import in_order
+from ....runtime.threads import Mapper
 from ...tables.decoding import AS_WINDOWS, first_bytes, open_bytes, wide_encoding
 
 BYTES_PER_BLOCK = 1 << 24
@@ -59,7 +59,7 @@ def header_lines(path: Path) -> list[str]:
     raise InputError(f"{path}: the header has no #CHROM line; {CUT_SHORT} or damaged")
 
 
-def text_blocks(path: Path, threads: int) -> Iterator[tuple[Ints, int]]:
+def text_blocks(path: Path, in_order: Mapper) -> Iterator[tuple[Ints, int]]:
     """Bytes that end with a line end, and never between the records of one position.
 
     Each block comes with the bytes of the file that it stands for, if the file is bgzip.
@@ -68,7 +68,7 @@ def text_blocks(path: Path, threads: int) -> Iterator[tuple[Ints, int]]:
     if wide_encoding(start[:8]) or (b"\r" in start and b"\n" not in start):
         buffers = _recoded(path)
     elif is_bgzip(path):
-        buffers = in_order(lambda own: _inflated(*own, path), _bgzip_runs(path), threads)
+        buffers = in_order(lambda own: _inflated(*own, path), _bgzip_runs(path))
     else:
         buffers = _streamed(path)
     carried: Ints = np.zeros(0, np.uint8)
