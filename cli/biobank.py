@@ -19,7 +19,7 @@ __all__ = ["CONTEXT_SETTINGS", "Plan", "biobank"]
 _GENEMECH = [sys.executable, "-P", "-m", "genemech"]
 _AFTER_READING = {
     *("expression", "platform", "network", "string_names", "species", "aliases", "gene_priors"),
-    *("gene_features", "max_frequency", "threads", "quality_control", "drop_relatives"),
+    *("gene_features", "threads", "quality_control", "drop_relatives"),
     *("adjust_ancestry", "adjust_sex"),
 }
 """The sources that no piece depends on, so that changing them repeats the last job alone."""

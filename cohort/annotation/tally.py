@@ -17,7 +17,8 @@ UNANNOTATED = "no annotation"
 NOT_CODING = "not coding"
 SYNONYMOUS = "synonymous"
 REPEAT = "a repeat of an earlier record"
-_ON_PURPOSE = (NO_ALT, PLACEHOLDER, NOT_CODING, SYNONYMOUS)
+THINNED = "above a ceiling on frequency, and not needed for quality control"
+_ON_PURPOSE = (THINNED, NO_ALT, PLACEHOLDER, NOT_CODING, SYNONYMOUS)
 
 UNTIED = (
     "the annotation does not say which ALT it describes at {}, which keep their gene with unknown "

@@ -82,7 +82,9 @@ def read_listed(
 
     size = min(_LINES_PER_BLOCK, max(1, CALLS_PER_BLOCK // len(people.slots)))
     with streaming(threads) as in_order:
-        return gather(in_order(work, cut_between_sites(records, size)), len(records), account)
+        return gather(
+            in_order(work, cut_between_sites(records, size)), len(records), reading, account
+        )
 
 
 def read_bim(path: Path, account: Account) -> Records:

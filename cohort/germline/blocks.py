@@ -24,6 +24,7 @@ from ..reconciliation import Account
 from .dosages import Entries, People, dosage_rows, minor_is_ref
 from .piece import DEPTH_COLUMNS, Piece, stacked
 from .rules import OUTCOMES, CallRules
+from .thinning import Thinning
 
 VARIANTS = "variants"
 """The count, in a tally, of all alleles that were met."""
@@ -40,7 +41,8 @@ class Reading:
     annotation: Annotations | None
     asked: Asked
     rules: CallRules
-    threads: int = 1
+    thinning: Thinning | None
+    threads: int
 
     def people(self, ids: list[str], account: Account) -> People:
         """A file's samples among the analysed people."""
@@ -98,6 +100,7 @@ def read_block(
         people.sequenced,
         depth,
         alleles.keys.filter(failed) if failed.any() else texts([]),
+        texts([]),
         frozenset(alleles.chrom.unique().to_pylist()),
         found.listed,
         found.symbols,
@@ -117,14 +120,15 @@ def cut_between_sites(records: Records, size: int) -> Iterator[slice]:
 
 
 def gather(
-    blocks: Iterable[tuple[Piece, int]], total: int | None, account: Account
+    blocks: Iterable[tuple[Piece, int]], total: int | None, reading: Reading, account: Account
 ) -> Piece | None:
     """A file's blocks as one piece. Each comes with its share of `total`, to show progress."""
     stacks: list[Piece] = []
     recent: list[Piece] = []
     variants = calls = 0
     with step(f"Reading {account.name}", total=total) as advance:
-        for piece, amount in blocks:
+        for block, amount in blocks:
+            piece = block if reading.thinning is None else reading.thinning.apply(block)
             variants, calls = variants + len(piece.sites), calls + piece.genotypes.nnz
             check_size(account.name, variants, "variants")
             check_size(account.name, calls, "non-reference calls")

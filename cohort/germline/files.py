@@ -30,6 +30,7 @@ from .merging import merge
 from .piece import DEPTH_COLUMNS, Piece
 from .rules import CallRules, report_calls
 from .store import fingerprint, read_piece, write_piece
+from .thinning import Thinning
 
 _READERS = {"vcf": read_vcf, "bed": read_bed, "pgen": read_pgen, "bgen": read_bgen}
 
@@ -101,7 +102,8 @@ def _prepare(
         sources.missing_as_reference,
     )
     is_case = samples["status"].to_numpy() == 1
-    return files, Reading(roster, is_case, annotation, asked, rules, sources.threads)
+    thinning = Thinning.of(len(roster), sources.max_frequency, sources.max_population_frequency)
+    return files, Reading(roster, is_case, annotation, asked, rules, thinning, sources.threads)
 
 
 def _read_file(

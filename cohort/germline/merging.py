@@ -13,9 +13,8 @@ from ...runtime.arrays import Bools, Ints
 from ...runtime.limits import check_size
 from ..alleles import flip_rows, minor_dosages
 from ..annotation.columns import distinct, flags, joined, texts
-from ..annotation.consequences import Severity
 from ..annotation.effects import with_column, worst_effects
-from ..annotation.tally import FAILED, REPEAT
+from ..annotation.tally import FAILED, REPEAT, THINNED
 from ..cohort import MISSING
 from ..reconciliation import Account, counted, some
 from .piece import DEPTH_COLUMNS, Piece, stacked
@@ -37,15 +36,8 @@ def _without_repeats(piece: Piece) -> Piece:
     shared = pd.Index(piece.sites["position"].to_numpy()).duplicated(keep=False)
     sites, repeat = piece.sites.select(["key", "variant"]).filter(shared), shared.copy()
     repeat[shared] = pd.Index(distinct(joined(sites["key"], sites["variant"]))[0]).duplicated()
-    piece.tally.add(REPEAT, texts(piece.sites["variant"]), repeat & _altering(piece))
+    piece.tally.add(REPEAT, texts(piece.sites["variant"]), repeat & piece.altering)
     return piece.filter(~repeat)
-
-
-def _altering(piece: Piece) -> Bools:
-    """The other rows have been counted as synonymous."""
-    rows = np.asarray(piece.effects["allele"])
-    altering = np.asarray(piece.effects["kind"]) > Severity.SYNONYMOUS
-    return np.bincount(rows[altering], minlength=len(piece.sites)) > 0
 
 
 def _merge_batches(batches: list[Piece], is_case: Bools, account: Account) -> Piece:
@@ -67,11 +59,13 @@ def _merge_batches(batches: list[Piece], is_case: Bools, account: Account) -> Pi
     effects = with_column(whole.effects, "allele", codes[whole.effects["allele"]])
     effects = worst_effects(effects, len(sites))[1]
     merged = replace(whole, sites=sites, effects=effects, genotypes=genotypes, phase=phase)
-    _describe(batches, rows, sites, is_case, account)
-    # Its carriers in the batch that filtered it are unknown, and would pass for non-carriers.
-    failed = flags(pc.is_in(sites["key"], whole.failed))
-    merged.tally.add(FAILED, texts(sites["variant"]), failed & _altering(merged))
-    return merged.filter(~failed)
+    _describe(batches, rows, merged, is_case, account)
+    # Carriers in a batch that left a variant out are unknown, and would pass for non-carriers.
+    for reason, keys in (FAILED, whole.failed), (THINNED, whole.thinned):
+        gone = flags(pc.is_in(merged.sites["key"], keys))
+        merged.tally.add(reason, texts(merged.sites["variant"]), gone & merged.altering)
+        merged = merged.filter(~gone)
+    return merged
 
 
 def _variant_codes(sites: pa.Table, sizes: list[int]) -> tuple[Ints, Ints]:
@@ -148,17 +142,20 @@ def _uncovered(batches: list[Piece], sites: pa.Table, account: Account) -> spars
 
 
 def _describe(
-    batches: list[Piece], rows: list[Ints], sites: pa.Table, is_case: Bools, account: Account
+    batches: list[Piece], rows: list[Ints], merged: Piece, is_case: Bools, account: Account
 ) -> None:
     """Warn where being absent from a file was taken for being reference."""
     from scipy.special import chdtrc
 
     account.notes.append(f"joined {len(batches)} batches of people")
+    sites = merged.sites
     chrom, assumed = texts(sites["chromosome"]), np.zeros(len(sites), dtype=bool)
     for batch, own in zip(batches, rows, strict=True):
         unlisted = flags(pc.is_in(chrom, texts(sorted(batch.chromosomes))))
         unlisted[own] = False
         assumed |= unlisted
+    left_out = pa.concat_arrays([merged.failed, merged.thinned])
+    assumed &= merged.altering & ~flags(pc.is_in(sites["key"], left_out))
     if assumed.any():
         names = sites["variant"].filter(assumed)
         account.warnings.append(
@@ -167,8 +164,7 @@ def _describe(
             "that holds only if all were sequenced over the same regions, so joint calling is safer"
         )
     batch_of = np.argmax([batch.sequenced for batch in batches], axis=0)
-    sequenced = np.logical_or.reduce([batch.sequenced for batch in batches])
-    table = pd.crosstab(batch_of[sequenced], is_case[sequenced]).to_numpy()
+    table = pd.crosstab(batch_of[merged.sequenced], is_case[merged.sequenced]).to_numpy()
     if min(table.shape) > 1:
         expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
         if chdtrc(len(table) - 1, np.sum((table - expected) ** 2 / expected)) < _UNEVEN:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...runtime.arrays import Bools, Floats, Ints
 from ..annotation.columns import Texts, texts
+from ..annotation.consequences import Severity
 from ..annotation.effects import with_column
 from ..annotation.tally import Tally, total
 
@@ -33,6 +34,7 @@ class Piece:
         sequenced: which rows of the sheet are in the file.
         depth: the sum and the count of read depths, for each row of the sheet.
         failed: the keys of alleles that did not pass FILTER.
+        thinned: those of alleles that `Thinning` left out.
         chromosomes: all that have a record.
         listed: as in `Findings`.
         symbols: as in `Findings`.
@@ -46,10 +48,18 @@ class Piece:
     sequenced: Bools
     depth: Floats | None
     failed: Texts
+    thinned: Texts
     chromosomes: frozenset[str]
     listed: Ints
     symbols: frozenset[tuple[str, str]]
     tally: Tally
+
+    @property
+    def altering(self) -> Bools:
+        """Which rows may change a protein. The others have been counted as synonymous."""
+        rows = np.asarray(self.effects["allele"])
+        altering = np.asarray(self.effects["kind"]) > Severity.SYNONYMOUS
+        return np.bincount(rows[altering], minlength=len(self.sites)) > 0
 
     def filter(self, kept: Bools) -> Self:
         """With these rows of `sites` alone."""
@@ -90,6 +100,7 @@ def stacked(pieces: Sequence[Piece]) -> Piece:
         np.logical_or.reduce([piece.sequenced for piece in pieces]),
         sum(depths[1:], depths[0]) if depths else None,
         texts(pa.chunked_array([piece.failed for piece in pieces])),
+        texts(pa.chunked_array([piece.thinned for piece in pieces])),
         frozenset().union(*(piece.chromosomes for piece in pieces)),
         np.concatenate([piece.listed for piece in pieces]),
         frozenset().union(*(piece.symbols for piece in pieces)),

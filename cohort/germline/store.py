@@ -20,6 +20,7 @@ from .blocks import Reading
 from .piece import MATRICES, Piece
 
 _AS_THEY_ARE = ("sites", "effects", *MATRICES, "sequenced", "depth", "listed")
+_KEYS = ("failed", "thinned")
 
 
 def fingerprint(files: Fileset, reading: Reading) -> str:
@@ -33,7 +34,7 @@ def fingerprint(files: Fileset, reading: Reading) -> str:
         first_bytes(path)
     stamps = [(path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
     people = vars(reading.roster) | {"name": None}, reading.is_case.tolist()
-    facts = __version__, stamps, people, reading.asked, reading.rules
+    facts = __version__, stamps, people, reading.asked, reading.rules, reading.thinning
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
@@ -42,7 +43,8 @@ def write_piece(path: Path, piece: Piece | None, account: Account, made_from: st
     contents: dict[str, object] = {"made_from": made_from, "account": asdict(account)}
     if piece is not None:
         contents |= {name: getattr(piece, name) for name in _AS_THEY_ARE}
-        contents |= {"failed": pa.table({"key": piece.failed}), "tally": vars(piece.tally)}
+        contents |= {name: pa.table({"key": getattr(piece, name)}) for name in _KEYS}
+        contents["tally"] = vars(piece.tally)
         contents |= {"chromosomes": sorted(piece.chromosomes), "symbols": sorted(piece.symbols)}
     write_archive(path, contents)
 
@@ -63,9 +65,9 @@ def read_piece(path: Path, made_from: str) -> tuple[Piece | None, Account] | Non
     if "sites" not in stored:
         return None, account
     arrays: dict[str, Any] = {name: stored.get(name) for name in _AS_THEY_ARE}
+    arrays |= {name: texts(stored[name]["key"]) for name in _KEYS}
     return Piece(
         **arrays,
-        failed=texts(stored["failed"]["key"]),
         chromosomes=frozenset(stored["chromosomes"]),
         symbols=frozenset(map(tuple, stored["symbols"])),
         tally=Tally(Counter(stored["tally"]["counts"]), stored["tally"]["names"]),

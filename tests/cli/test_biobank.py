@@ -50,7 +50,7 @@ def test_a_damaged_file_costs_its_own_piece_and_the_result_is_that_of_one_proces
 
 def test_a_piece_does_not_depend_on_the_model_or_on_other_files():
     plan = Plan.of(CONFIG | {"min-gq": 20, "covariates": ["a", "b"], "adjust_sex": False})
-    other = Plan.of(plan.options | {"model": "paper", "max_frequency": 0.01, "vcf": "chr1.vcf"})
+    other = Plan.of(plan.options | {"model": "paper", "network": "n.tsv", "vcf": "chr1.vcf"})
     piece = next(iter(plan.files))
     assert plan.read_command(piece) == other.read_command(piece)
     assert plan.inputs(piece) == ["samples.tsv", "chr1.vcf"]

@@ -34,14 +34,14 @@ def read_vcf(files: dict[str, Path], reading: Reading, account: Account) -> Piec
             header = reader.raw_header.strip().split("\n")
             people, annotator = _prepare(header, reading, account)
             return gather(
-                _bcf_blocks(reader, annotator, people, reading.rules, path), None, account
+                _bcf_blocks(reader, annotator, people, reading.rules, path), None, reading, account
             )
     header = header_lines(path)
     people, annotator = _prepare(header, reading, account)
     size = path.stat().st_size if is_bgzip(path) else None
     with streaming(reading.threads) as in_order:
         blocks = _text_blocks(path, header, annotator, people, reading.rules, in_order)
-        return gather(blocks, size, account)
+        return gather(blocks, size, reading, account)
 
 
 def calls_of(lines: Lines, wanted: Ints, people: People, rules: CallRules) -> Entries:

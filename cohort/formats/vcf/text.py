@@ -68,7 +68,7 @@ def text_blocks(path: Path, in_order: Mapper) -> Iterator[tuple[Ints, int]]:
     if wide_encoding(start[:8]) or (b"\r" in start and b"\n" not in start):
         buffers = _recoded(path)
     elif is_bgzip(path):
-        buffers = in_order(lambda own: _inflated(*own, path), _bgzip_runs(path))
+        buffers = in_order(lambda own: _inflated(own[0], own[1], path), _bgzip_runs(path))
     else:
         buffers = _streamed(path)
     carried: Ints = np.zeros(0, np.uint8)

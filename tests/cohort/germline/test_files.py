@@ -153,6 +153,22 @@ def test_ceilings_reach_phase_and_synonymous_variants(tmp_path):
     assert rare.synonymous.genotypes.maximum(0).sum(axis=1).max() <= 0.1 * 2 * 64
 
 
+@pytest.mark.parametrize("parts", [[slice(0, 70)], [slice(0, 60), slice(60, 70)]])
+def test_thinning_common_variants_leaves_the_rare_ones_as_they_are(tmp_path, monkeypatch, parts):
+    paths = [vcf(tmp_path, f"{part.start}.vcf", people=part) for part in parts]
+    whole = load(vcf=paths, max_frequency=0.1)
+    monkeypatch.setattr("genemech.cohort.germline.thinning.CALLS_HELD", 300_000)
+    thinned = load(vcf=paths, max_frequency=0.1)
+    assert_same_whole(thinned, whole)
+    assert thinned.reconciliation.warnings == whole.reconciliation.warnings
+    above = [names for why, names in dropped(thinned, "vcf").items() if "above" in why]
+    assert len(above) == 2
+    assert {name.removesuffix(":ref") for names in above for name in names} == {
+        name.removesuffix(":ref")
+        for name in dropped(whole, "vcf")["minor allele frequency above 0.1"]
+    }
+
+
 def test_a_kept_piece_serves_until_its_file_or_an_option_changes(tmp_path, monkeypatch):
     paths = [vcf(tmp_path, "a.vcf", SITES[:20]), vcf(tmp_path, "b.vcf", SITES[20:])]
     whole, read = load(vcf=paths), []
