@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -76,7 +77,7 @@ def write_expression(folder, genes, people):
         frame.insert(0, "gene", [f"G{number}" for number in range(genes)])
         style = csv.WriteOptions(delimiter="\t", quoting_style="none")
         csv.write_csv(pa.Table.from_pandas(frame), folder / f"{name}.tsv", style)
-        yield name
+    return "counts", "logarithms"
 
 
 def main():
@@ -105,7 +106,10 @@ def main():
             compare("first fit", FIT.split(), packages, folder, 1)
             compare("warm fit", FIT.split(), packages, folder, given.repeats)
         if given.only != "fit":
-            for name in write_expression(folder, given.genes, given.people):
+            # In another process, as a child's peak memory is at least that of its parent.
+            with ProcessPoolExecutor(1) as pool:
+                names = pool.submit(write_expression, folder, given.genes, given.people).result()
+            for name in names:
                 label = f"reading {given.genes:,} genes by {given.people:,} people, {name}"
                 compare(label, ["-c", READ, f"{name}.tsv"], packages, folder, 3)
 

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -40,25 +40,33 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, targetoptions=dict(_OPTIONS))
-        # Other kernels link to a twin that Python cannot call. Converting arguments from Python
-        # takes longer to compile than most of the functions themselves.
-        self._callee = numba.jit(**_OPTIONS, no_cpython_wrapper=True)(function)
-        folder = cache_folder()
-        self._stored = None if folder is None else _open_cache(function, folder)
-        if self._stored is not None:
-            self._cache = self._stored
 
     @property
     def _numba_type_(self) -> Any:
         return numba.types.Dispatcher(self._callee)
 
+    @cached_property
+    def _callee(self) -> Any:
+        """The twin that other kernels link to, and that Python cannot call.
+
+        Converting arguments from Python takes longer to compile than most functions themselves.
+        """
+        return numba.jit(**_OPTIONS, no_cpython_wrapper=True)(self.py_func)
+
+    @cached_property
+    def _stored(self) -> "_Cache | None":
+        folder = cache_folder()
+        return None if folder is None else _open_cache(self.py_func, folder)
+
     def compile(self, sig: Any) -> Any:
-        if self._stored is None:
-            _announce()
-            return super().compile(sig)
         # Numba's lock comes first, or two threads could each hold the lock that the other needs.
-        with global_compiler_lock, turn(Path(self._stored.cache_path) / f"{self.__name__}.lock"):
-            return super().compile(sig)
+        with global_compiler_lock:
+            if self._stored is None:
+                _announce()
+                return super().compile(sig)
+            self._cache = self._stored
+            with turn(Path(self._stored.cache_path) / f"{self.__name__}.lock"):
+                return super().compile(sig)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
