@@ -13,8 +13,11 @@ RISK_RATIOS = (1.5, 2.4, 3.8, 6.0, 10.0, 17.0, 32.0, 80.0)
 TYPICAL_RISK_RATIOS = (2.0, 3.2, 5.0, 8.5, 15.0, 26.0, 50.0)
 """Grid of the R that is typical of a disease's genes, each as likely as the next."""
 
-EFFECT_SPREAD = 0.5
-"""SD of a gene's log effect about the typical one. SCHEMA's ten top genes have 0.9, with noise."""
+RISK_SPREAD = 0.7
+"""SD of a gene's log R about the typical one. SCHEMA's ten top genes have 0.9, with their noise."""
+
+EXCESS_SPREAD = 0.4
+"""The same for the log number of people whom a gene affects through one route. Tuned."""
 
 ATYPICAL_SHARE = 0.04
 """The share of causal genes whose effect, or mode, owes nothing to the typical one. Tuned."""
@@ -30,7 +33,7 @@ TRUNCATING_FUNCTIONAL = 0.95
 SCORE_CURVES = ((0.5, 0.0, 1.0), (0.15, 0.75, 1.0), (0.03, 0.72, 3.0))
 """Grid of trust in scores: a missense variant is functional with chance a + b × score^c."""
 
-DOMINANT_FREQUENCY = 0.003
+DOMINANT_FREQUENCY = 0.002
 """The population frequency at which that chance halves. Burden tests cut at 0.001 to 0.01."""
 
 RECESSIVE_FREQUENCY = 0.02
@@ -42,7 +45,7 @@ HOMOZYGOUS_SHARE = 0.3
 FOUNDER_CARRIERS = 4
 """From this many carriers a variant is recurrent: it may be a founder allele, or have drifted."""
 
-LARGEST_FOUNDER_WEIGHT = 30.0
+LARGEST_FOUNDER_WEIGHT = 100.0
 """No variant is, on its score and count alone, more than this many genes' worth of suspect."""
 
 MODE_REGIMES = (
@@ -75,7 +78,7 @@ BACKGROUND_TAIL = 0.05
 
 # What happens without disease
 
-BURDEN_EXPONENTS = (0.0, 0.5, 1.0)
+BURDEN_EXPONENTS = (0.0, 0.45, 0.95)
 """Grid of γ: if cases make carriers K times as many, there are K^γ times as many variants."""
 
 BURDENED_GENES = 3.0
@@ -90,7 +93,7 @@ LEAN_OUTLIER_Z = 3.0
 DISPERSIONS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0)
 """Grid of the SD of log lean between genes, or between variants, that cause nothing."""
 
-DOWNSTREAM_PER_CASE = 6.0
+DOWNSTREAM_PER_CASE = 12.0
 """With more excess outliers than this in each case, they are consequences. Tuned on tumours."""
 
 DOWNSTREAM_GENES = 4.0

@@ -34,13 +34,13 @@ def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total:
             by_gene @ (chance * (1 - chance)),
         )
         limit = constants.LEAN_OUTLIER_Z**2 * (information + 1) * (1 + information / precision)
-        say = (excess**2 < limit) / (1 + information * constants.EFFECT_SPREAD**2)
+        say = (excess**2 < limit) / (1 + information * constants.RISK_SPREAD**2)
         log_lean += (say @ excess - precision * log_lean) / (say @ information + precision)
     return float(np.exp(log_lean))
 
 
 def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]:
-    """Each row's log likelihood ratio if its log lean is normal about 0, and that normal's SD.
+    """Each row's log likelihood ratio if its log lean is Laplace about 0, and that SD.
 
     Ancestry and batches move a row's carriers to either group, and a disease to cases alone. The
     SD is the likeliest one, given that some rows may be causal.
@@ -57,7 +57,9 @@ def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]
 
     by_lean = log_ratios(_LOG_LEANS)
     scale = by_lean.max(axis=1, keepdims=True)
-    density = np.exp(-((_LOG_LEANS[:, None] / np.maximum(constants.DISPERSIONS, 1e-3)) ** 2) / 2)
+    density = np.exp(
+        -np.sqrt(2) * np.abs(_LOG_LEANS[:, None]) / np.maximum(constants.DISPERSIONS, 1e-3)
+    )
     by_sd = scale + np.log(np.exp(by_lean - scale) @ (density / density.sum(axis=0)) + 1e-300)
     causal, fits = log_ratios(np.log(constants.RISK_RATIOS[1:])), []
     start = np.append(1.0, np.full(causal.shape[1], 0.001))

@@ -73,8 +73,7 @@ def _effect(
     by_ratio = functional.reshape(len(kinds), len(ratios), -1)
     likelihood = Likelihood(sources, variants.exposure, ratios, by_ratio, genes)
 
-    layout = np.ones(len(sources.genes)), (sources.genes, sources.classes)
-    seen = sparse.csr_array(layout, shape=(genes, len(kinds)))
+    seen = sources.by_class(genes, len(kinds))
     log_blind = _log_burden(seen, gain, size).reshape(genes, len(ratios), growth.shape[1], -1)
     with_status = log_blind + likelihood.log_plain.reshape(log_blind.shape)
     by_level = (_log_mean(table[:, :, 1:]) for table in (log_blind, with_status))
@@ -130,7 +129,7 @@ def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> tuple[Floa
 
 def _regimes(ratios: Floats, curves: int, genes: int) -> Regimes:
     """Typical R by trust in burden by score curve, then the regime in which the class is idle."""
-    levels = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS))
+    levels = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS), constants.RISK_SPREAD)
     weights = np.kron(np.kron(levels, TRUST_REGIMES), np.eye(curves))
     idle = constants.ATYPICAL_SHARE * weights.mean(axis=1)
     prior = np.full(weights.shape[1], (1 - constants.CLASS_IS_IDLE) / weights.shape[1])

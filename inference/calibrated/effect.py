@@ -47,6 +47,11 @@ class Sources:
     log_drift: Floats
     variants: Ints
 
+    def by_class(self, genes: int, classes: int) -> sparse.csr_array:
+        """Genes by classes: how many sources there are."""
+        layout = np.ones(len(self.genes)), (self.genes, self.classes)
+        return sparse.csr_array(layout, shape=(genes, classes))
+
 
 class Exposure(NamedTuple):
     """By person: status, π before any lean, and the share of R - 1 that applies."""

@@ -36,7 +36,10 @@ def log_with_status(likelihood: Likelihood, log_blind: Floats) -> Floats:
 
 def excess_weights(levels: Floats, manners: Floats) -> Floats:
     """States by regimes, which are the typical level by the regimes of `manners`."""
-    return np.kron(_ratio_chances()[:, None], np.kron(around(levels, levels[:-1]), manners))
+    by_level = around(
+        levels, np.geomspace(levels[0], levels[-1], LEVELS + 2)[1:-1], constants.EXCESS_SPREAD
+    )
+    return np.kron(_ratio_chances()[:, None], np.kron(by_level, manners))
 
 
 def _ratio_chances() -> Floats:

@@ -1,8 +1,8 @@
 """The founder mode: one recurrent allele, or one hot spot, is all that acts in the gene.
 
-It is about as likely to have any number of carriers on a log scale, and likelier to have a high
-score. A variant's weight is that chance over the exome's variants of its class, so the weights
-of a gene add up to 1 on average, whatever its variants are.
+A state gives R and about how many people carry the allele, which is likelier to have a high score.
+A variant's weight is that chance over the exome's variants of its class. So the weights of a gene
+add up to 1 on average, whatever its variants are.
 """
 
 import numpy as np
@@ -12,45 +12,51 @@ from .. import constants
 from ..evidence.carriers import Carriers
 from .effect import Effect, Likelihood
 from .regimes import Regimes, around
-from .variants import SCORE_BINS, TRUNCATING, Variants, count_bins
+from .variants import BIN_RATIO, KINDS, SCORE_BINS, TRUNCATING, Variants, count_bins
 
-COMMON_SHARE = 0.25
-"""The chance falls off for variants that more than this share of people carry."""
+LEVELS = 8
 
 
 def founder_effect(variants: Variants) -> Effect | None:
-    """States are R. Without a recurrent variant there is no such effect."""
+    """States are R by the number of carriers. Without a recurrent variant there is no effect."""
     carriers, genes = variants.carriers, variants.genes
     rows = np.flatnonzero(carriers.counts >= constants.FOUNDER_CARRIERS)
     if not len(rows):
         return None
     bins, edges = count_bins(carriers.counts[rows])
-    kinds = variants.kinds[rows]
-    groups = (kinds >= SCORE_BINS // 2).astype(int) + (kinds == TRUNCATING)
-    harm = variants.harm[rows]
-    # A founder allele is of each group as often as the group holds a functional rare variant.
-    every = (variants.kinds >= SCORE_BINS // 2).astype(int) + (variants.kinds == TRUNCATING)
-    of_group = np.bincount(every, variants.harm, 3) + 1
-    reachable = (edges >= constants.FOUNDER_CARRIERS) & (edges <= 2 * variants.cases)
-    of_count = 1 / (1 + (edges / (COMMON_SHARE * variants.people)) ** 2)
-    of_count /= max(float(of_count @ reachable), 1)
-    classes = 3 * bins + groups
-    weights = genes * of_count[bins] * (of_group / of_group.sum())[groups]
-    copies = _copies_of_haplotype(carriers, rows)
-    weights *= harm / np.bincount(classes, harm / copies)[classes]
-    weights = np.minimum(weights, constants.LARGEST_FOUNDER_WEIGHT) / copies
+    copies = np.minimum(_copies_of_haplotype(carriers, rows), 99)
+    keys = (bins * KINDS + variants.kinds[rows]) * 100 + copies
+    _, first, classes = np.unique(keys, return_index=True, return_inverse=True)
+
+    fewest = 1.5 * constants.FOUNDER_CARRIERS
+    levels = np.geomspace(
+        fewest, max(constants.EXCESS_RANGE[1] * variants.cases, 2 * fewest), LEVELS
+    )
+    width = max(np.log(levels[1] / levels[0]), np.log(BIN_RATIO)) / 2
+    density = np.exp(-((np.log(edges[:, None] / levels) / width) ** 2) / 2)
+    of_count = density * np.log(BIN_RATIO) / (width * np.sqrt(2 * np.pi))
+    # A founder allele is low-scoring, high-scoring or truncating as often as a functional one is.
+    groups = (variants.kinds >= SCORE_BINS // 2).astype(int) + (variants.kinds == TRUNCATING)
+    of_group = np.bincount(groups, variants.harm, 3) + 1
+    harm, cells = variants.harm[rows], 3 * bins + groups[rows]
+    within = (
+        (of_group / of_group.sum())[groups[rows]] * harm / np.bincount(cells, harm / copies)[cells]
+    )
+    weights = np.minimum(
+        genes * within[first, None] * of_count[bins[first]], constants.LARGEST_FOUNDER_WEIGHT
+    )
+    weights /= copies[first, None]
 
     ratios = np.array(constants.RISK_RATIOS[2:])
-    sources = variants.sources(rows, np.arange(len(rows)), carriers.dosages[rows])
-    functional = np.broadcast_to(weights[:, None, None], (len(rows), len(ratios), 1))
+    sources = variants.sources(rows, classes, carriers.dosages[rows])
+    functional = weights[:, None, :].repeat(len(ratios), axis=1)
     likelihood = Likelihood(sources, variants.exposure, ratios, functional, genes, exclusive=True)
-    levels = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS[2::2]))
-    regimes = Regimes(levels, np.ones(levels.shape[1]), genes)
+    by_ratio = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS[2::2]), constants.RISK_SPREAD)
+    by_count = around(levels, levels, constants.EXCESS_SPREAD)
+    states = np.kron(by_ratio, by_count)
     # The weights are the evidence that is blind to status, and are in the likelihood already.
-    log_blind = np.log(np.bincount(sources.genes, weights, genes) + 1e-30)[:, None].repeat(
-        len(ratios), 1
-    )
-    return Effect(likelihood, log_blind, log_blind, regimes)
+    blind = np.tile(np.log(sources.by_class(genes, len(first)) @ weights + 1e-30), len(ratios))
+    return Effect(likelihood, blind, blind, Regimes(states, np.ones(states.shape[1]), genes))
 
 
 def _copies_of_haplotype(carriers: Carriers, rows: Ints) -> Ints:

@@ -80,9 +80,7 @@ def _effect(variants: Variants, sources: Sources) -> Effect:
     levels, genes = excess_levels(variants.cases), variants.genes
     odds = np.outer(np.exp(_LOG_ODDS), levels)
     likelihood = excess_likelihood(sources, variants.exposure, odds, genes)
-    seen = sparse.csr_array(
-        (np.ones(len(sources.genes)), (sources.genes, sources.classes)), (genes, len(odds))
-    )
+    seen = sources.by_class(genes, len(odds))
     log_blind = (seen @ np.log1p(odds) - levels).astype(np.float32)
     natural, _ = burden_shares(log_blind, log_with_status(likelihood, log_blind))
     log_blind -= log_mixture(log_blind, natural)[:, None]

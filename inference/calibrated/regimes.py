@@ -76,9 +76,9 @@ class Regimes:
         return evidence, log_scale
 
 
-def around(values: Floats, typical: Floats) -> Floats:
+def around(values: Floats, typical: Floats, spread: float) -> Floats:
     """Values by typical values: a log-normal prior about each, with room for the atypical gene."""
-    density = np.exp(-((np.log(values[:, None] / typical) / constants.EFFECT_SPREAD) ** 2) / 2)
+    density = np.exp(-((np.log(values[:, None] / typical) / spread) ** 2) / 2)
     return with_atypical(density / density.sum(axis=0))
 
 

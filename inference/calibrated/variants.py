@@ -16,6 +16,8 @@ SCORE_BINS = 10
 UNKNOWN, TRUNCATING = SCORE_BINS, SCORE_BINS + 1
 KINDS = SCORE_BINS + 2
 
+BIN_RATIO = 1.4
+
 RARE_BANDS = (0.002, 0.02)
 """Up to each share of carriers, variants have a lean of their own. Commoner ones have none."""
 
@@ -99,7 +101,7 @@ def expected_cases(chances: Floats, counts: Ints, lean: Floats) -> Floats:
 
 def count_bins(counts: Ints) -> tuple[Ints, Floats]:
     """Each number of carriers as a bin of a geometric scale, and each bin's lower edge."""
-    edges = np.unique(np.round(1.4 ** np.arange(50)))
+    edges = np.unique(np.round(BIN_RATIO ** np.arange(50)))
     bins = np.searchsorted(edges, counts, side="right") - 1
     return bins, edges[: bins.max(initial=0) + 1]
 
