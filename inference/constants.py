@@ -16,7 +16,7 @@ TYPICAL_RISK_RATIOS = (2.0, 3.2, 5.0, 8.5, 15.0, 26.0, 50.0)
 RISK_SPREAD = 0.7
 """SD of a gene's log R about the typical one. SCHEMA's ten top genes have 0.9, with their noise."""
 
-EXCESS_SPREAD = 0.4
+EXCESS_SPREAD = 0.3
 """The same for the log number of people whom a gene affects through one route. Tuned."""
 
 ATYPICAL_SHARE = 0.04
@@ -70,8 +70,14 @@ EXCESS_RANGE = (0.6, 0.7)
 EXCESS_RISK_RATIOS = ((0.9, 60.0), (0.1, 4.0))
 """Their R, with its chance: nearly all are cases, unless the gene also has them by nature."""
 
-OUTLIER_SIZES = ((2.0, 1.0), (3.0, 1.15), (4.5, 1.4), (7.0, 2.0), (12.0, 4.0))
+OUTLIER_SIZES = ((2.0, 1.0), (3.0, 1.15), (4.1, 1.25), (5.7, 1.6), (8.0, 2.4), (13.0, 4.5))
 """Grid of an aberrant level's mean and SD, in the SDs of ordinary levels."""
+
+LOG_FOLDS = (0.45, 0.62, 0.85, 1.2, 2.0)
+"""Grid of a typical loss of expression, in natural logs. One lost allele is 0.69."""
+
+SIZE_SPREAD = 0.2
+"""SD of the log size of a gene's aberrant levels about the typical one. Tuned."""
 
 BACKGROUND_TAIL = 0.05
 """The ordinary gene's share of the exome-wide excess of outliers over a normal tail. Tuned."""
@@ -93,8 +99,11 @@ LEAN_OUTLIER_Z = 3.0
 DISPERSIONS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0)
 """Grid of the SD of log lean between genes, or between variants, that cause nothing."""
 
-DOWNSTREAM_PER_CASE = 12.0
+DOWNSTREAM_PER_CASE = 5.0
 """With more excess outliers than this in each case, they are consequences. Tuned on tumours."""
+
+DOWNSTREAM_SHARE = 0.03
+"""That is, provided that they are in more than this share of genes. Tuned on tumours."""
 
 DOWNSTREAM_GENES = 4.0
 """So are they if this many genes clearly have an excess in controls. Tuned on tumours."""
@@ -136,10 +145,10 @@ SMALLEST_RELATIVE_CHANCE = 0.1
 HYPERMUTATED_FROM = 2.0
 """Beyond this multiple of the median count, a tumour's further mutations are passengers."""
 
-CLIP = 3.0
-"""Levels beyond this many SDs have no say in the latent factors. The usual three-sigma rule."""
+CLIP = 4.0
+"""Levels beyond this many SDs have no say in the latent factors. Tuned."""
 
-MOST_FACTORS = 30
+MOST_FACTORS = 60
 """GTEx's eQTL analyses remove 15 to 60."""
 
 PEOPLE_PER_FACTOR = 6

@@ -73,17 +73,19 @@ def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]
     return by_sd[inverse, best] * (best > 0), constants.DISPERSIONS[best]
 
 
-def burden_shares(log_blind: Floats, log_causal: Floats) -> tuple[Floats, Floats]:
+def burden_shares(
+    log_blind: Floats, log_causal: Floats, part: float = 1.0
+) -> tuple[Floats, Floats]:
     """The shares of rows that have each excess by nature, and that have each as a cause.
 
     Both tables are rows by kinds of excess: log likelihood ratios of who has the sources, and of
-    that with their status too.
+    that with their status too. The rows are this `part` of all genes.
     """
     rows, kinds = log_blind.shape
     columns = np.column_stack([np.zeros(rows, log_blind.dtype), log_blind, log_causal])
-    least = np.full(kinds, constants.BURDENED_GENES / kinds)
-    pseudo_rows = np.concatenate([[1], least, np.full(log_causal.shape[1], 0.01)])
-    start = np.concatenate([[rows], least + rows / 20 / kinds, np.full(log_causal.shape[1], 1.0)])
+    least = np.full(kinds, part * constants.BURDENED_GENES / kinds)
+    pseudo_rows = np.concatenate([[1], least, np.full(log_causal.shape[1], 0.01 * part)])
+    start = np.concatenate([[rows], least + rows / 20 / kinds, np.full(log_causal.shape[1], part)])
     shares = mixture_weights(columns, start, pseudo_rows=pseudo_rows)
     return shares[1 : kinds + 1], shares[kinds + 1 :]
 

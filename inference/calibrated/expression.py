@@ -1,7 +1,7 @@
 """The effect of outliers: a causal gene has an excess of aberrant levels, on one side.
 
 The manner of the excess is its side and the size of an aberrant level. Many genes have such an
-excess by nature, and how many is learned for each level and size.
+excess by nature, and how many is learned for each level, side and size.
 """
 
 from dataclasses import dataclass
@@ -16,12 +16,18 @@ from ..evidence.outliers import COUNTED_Z, OUTLIER_FROM, Outliers
 from .background import burden_shares, class_lean, log_mixture
 from .effect import Effect, Exposure, Sources
 from .excess import LEVELS, excess_levels, excess_likelihood, excess_weights, log_with_status
-from .regimes import Regimes, with_atypical
+from .regimes import Regimes, around, with_atypical
 
 EDGES = np.append(OUTLIER_FROM * 1.08 ** np.arange(30), np.inf)
 """The bins of |e|."""
 
 BINS = len(EDGES) - 1
+
+GENES_PER_STRATUM = 500
+MOST_STRATA = 4
+
+SPREAD_STEP = 1.25
+"""Genes whose spreads agree within this factor share a prior on sizes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +67,7 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
     people = sparse.csr_array(
         (np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)), (z.nnz, z.shape[1])
     )
-    clear = np.flatnonzero(np.abs(z.data) >= constants.CLIP)
+    clear = np.flatnonzero(np.abs(z.data) >= COUNTED_Z)
     lean = class_lean(of_gene[clear], people[clear], exposure, genes)
     leans = lean * _lean_of_values(outliers, cases, int(profiled.sum()))[of_gene]
     sources = Sources(of_gene, classes, people, leans, np.zeros(z.nnz), np.empty((0, 2), int))
@@ -77,24 +83,41 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
 
     log_causal = by_side(log_with_status(likelihood, by_state(log_blind)))
     log_blind, measured = log_blind.reshape(2 * genes, -1), outliers.measured.repeat(2) > 0
-    natural, causal = burden_shares(log_blind[measured], log_causal[measured])
-    log_natural = log_mixture(log_blind, natural)[:, None]
+    log_natural, causal = np.zeros((2 * genes, 1), np.float32), np.zeros(log_blind.shape[1])
+    for rows in (strata := _strata(outliers)):
+        natural, own = burden_shares(log_blind[rows], log_causal[rows], 2 / len(strata))
+        log_natural[rows, 0] = log_mixture(log_blind[rows], natural)
+        causal += own * len(rows) / measured.sum()
     log_null = np.zeros_like(log_natural)
-    per_case = measured.sum() * causal @ (levels * (levels >= 3)).repeat(len(sizes)) / cases
-    if breadth := _breadth(per_case, _genes_in_controls(outliers, exposure.is_case)):
+    clear_share = causal * (levels >= 3).repeat(len(sizes))
+    per_case = measured.sum() * clear_share @ levels.repeat(len(sizes)) / cases
+    in_controls = _genes_in_controls(outliers, exposure.is_case)
+    if breadth := _breadth(per_case, 2 * clear_share.sum(), in_controls):
         shares = causal * min(2 * breadth, 1 / causal.sum())
         log_null = log_mixture(log_causal - log_natural, shares)[:, None]
 
     ratios = len(likelihood.ratios)
     tables = log_blind - log_natural, np.broadcast_to(log_null, log_blind.shape)
-    weights = excess_weights(levels, np.kron(np.full((2, 1), 0.5), _size_regimes(len(sizes))))
-    regimes = Regimes(weights, np.ones(weights.shape[1]), genes)
+    steps = np.round(np.log(outliers.spread.clip(0.03, 3)) / np.log(SPREAD_STEP))
+    steps, groups = np.unique(steps, return_inverse=True)
+    weights = np.array(
+        [excess_weights(levels, _manner_regimes(sizes[:, 0], SPREAD_STEP**step)) for step in steps]
+    )
+    regimes = Regimes(weights, np.ones(weights.shape[2]), genes, groups)
     blind, null = (np.tile(by_state(table), ratios) for table in tables)
     _, shares, _, means = np.meshgrid(
         range(ratios), levels / cases, (0, 1), sizes[:, 0], indexing="ij"
     )
     effect = Effect(likelihood, blind, null, regimes)
     return OutlierEffect(effect, z.data, shares.ravel(), means.ravel(), lean, breadth > 0)
+
+
+def _strata(outliers: Outliers) -> list[Ints]:
+    """Rows of genes and sides that are alike by nature: steady genes have the heavier tails."""
+    genes = np.flatnonzero(outliers.measured > 0)
+    genes = genes[np.argsort(outliers.spread[genes], kind="stable")]
+    parts = np.array_split(genes, int(np.clip(len(genes) // GENES_PER_STRATUM, 1, MOST_STRATA)))
+    return [2 * part + side for part in parts for side in (0, 1)]
 
 
 def _bin_masses(means: Floats, spreads: Floats) -> Floats:
@@ -111,11 +134,26 @@ def _background(counts: Floats, values: float) -> Floats:
     )
 
 
-def _size_regimes(sizes: int) -> Floats:
-    """Sizes by regimes: one size is typical, or sizes vary from gene to gene."""
-    near = 0.8 * np.eye(sizes) + 0.1 * np.eye(sizes, k=1) + 0.1 * np.eye(sizes, k=-1)
-    return np.column_stack(
-        [with_atypical(near / near.sum(axis=0))[:, 1:-1], np.full(sizes, 1 / sizes)]
+def _manner_regimes(sizes: Floats, spread: float) -> Floats:
+    """Side and size by regimes, for a gene of this spread.
+
+    Genes are lowered, raised or either. They move by any amount, by a typical number of SDs, or by
+    a typical fold, which is many SDs in a steady gene and may be invisible in a noisy one.
+    """
+    typical = np.append(sizes[1:4], np.array(constants.LOG_FOLDS) / spread)
+    near = around(
+        np.append(0.6 * sizes[0], sizes),
+        typical.clip(0.6 * sizes[0], sizes[-1]),
+        constants.SIZE_SPREAD,
+    )[1:]
+    any_size = np.full((len(sizes), 1), 1 / len(sizes))
+    either, lowered, raised = np.array([[[0.5], [0.5]], [[0.98], [0.02]], [[0.02], [0.98]]])
+    return np.hstack(
+        [
+            np.kron(either, np.hstack([near[:, :3], any_size])),
+            np.kron(lowered, np.hstack([near[:, 3:], any_size])),
+            np.kron(raised, any_size),
+        ]
     )
 
 
@@ -127,13 +165,14 @@ def _lean_of_values(outliers: Outliers, cases: int, people: int) -> Floats:
     )
 
 
-def _breadth(per_case: float, in_controls: int) -> float:
+def _breadth(per_case: float, of_genes: float, in_controls: int) -> float:
     """From 0 to 1, how surely outliers that follow status are consequences and not causes.
 
-    Two things show it: more outliers in excess than one patient could have as causes, and outliers
-    in excess in controls, which are never causes.
+    Two things show it: more outliers in excess, in more genes, than could all be causes; and
+    outliers in excess in controls, which are never causes.
     """
-    signs = per_case / constants.DOWNSTREAM_PER_CASE, in_controls / constants.DOWNSTREAM_GENES
+    many = min(per_case / constants.DOWNSTREAM_PER_CASE, of_genes / constants.DOWNSTREAM_SHARE)
+    signs = many, in_controls / constants.DOWNSTREAM_GENES
     return float(np.interp(max(signs), (0.9, 1.5), (0, 1)))
 
 

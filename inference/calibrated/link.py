@@ -50,6 +50,8 @@ class GradedLink:
                 self._log_modes[row] = _towards_neutral(self._log_modes[row], cases, nu, self.ratio)
             table = _table(self._log_modes[row], nu, self.ratio, self.head)
             tables[row], self._means[row] = _normalised(table, cases, self.ratio)
+        # Independent genes need no limit: ψ is 1 for every count.
+        tables[self._dispersions <= 1] = np.eye(self.head + 2)[-1]
         self._belief, cavities = pool(cases @ tables.T, np.zeros(len(tables)))
         terms = np.zeros_like(moments)
         terms[self._is_case] = cavities @ tables

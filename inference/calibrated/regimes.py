@@ -24,8 +24,15 @@ class Regimes:
         log_evidence: by gene, its log likelihood ratio under the other genes' belief.
     """
 
-    def __init__(self, weights: Floats, prior: Floats, genes: int) -> None:
-        self.weights, self._idle = weights, (1 - weights.sum(axis=0)).round(9)
+    def __init__(
+        self, weights: Floats, prior: Floats, genes: int, groups: Ints | None = None
+    ) -> None:
+        """With `groups`, which numbers the genes, `weights` has a first axis of groups."""
+        self._groups = np.zeros(genes, dtype=int) if groups is None else groups
+        self._weights = weights.reshape(-1, *weights.shape[-2:]).astype(np.float32)
+        self._idle = (1 - self._weights.sum(axis=1)).round(5).clip(0)
+        shares = np.bincount(self._groups, minlength=len(self._weights)) / genes
+        self.weights = np.tensordot(shares, self._weights, 1)
         self._log_prior = np.log(prior / prior.sum())
         self.belief = prior / prior.sum()
         self.log_evidence = np.zeros(genes)
@@ -35,7 +42,7 @@ class Regimes:
 
     def observe(self, genes: Ints, log_table: Floats) -> None:
         """Take these genes' log likelihood ratios, by state."""
-        self._evidence[genes], self._log_scale[genes] = self._by_regime(log_table)
+        self._evidence[genes], self._log_scale[genes] = self._by_regime(genes, log_table)
 
     def pool(self) -> None:
         """Bring `belief` and `log_evidence` up to date."""
@@ -50,11 +57,11 @@ class Regimes:
     def posterior(self, genes: Ints, log_table: Floats) -> Floats:
         """Genes by states, if they are causal in this way."""
         states = np.exp(np.minimum(log_table - self.log_evidence[genes, None], 700))
-        return np.asarray(self._cavity(genes) @ self.weights.T * states)
+        return np.asarray(self._times(genes, self._cavity(genes), self._weights.mT) * states)
 
     def judge(self, genes: Ints, log_table: Floats) -> Floats:
         """What `log_evidence` would be with this table."""
-        evidence, log_scale = self._by_regime(log_table)
+        evidence, log_scale = self._by_regime(genes, log_table)
         return np.asarray(log_scale + np.log(np.einsum("gr,gr->g", self._cavity(genes), evidence)))
 
     def mean(self, values: Floats) -> float:
@@ -68,12 +75,23 @@ class Regimes:
     def _cavity(self, genes: Ints) -> Floats:
         return _cavities(genes, self._evidence, self._kappa(), self.belief)
 
-    def _by_regime(self, log_table: Floats) -> tuple[Floats, Floats]:
+    def _by_regime(self, genes: Ints, log_table: Floats) -> tuple[Floats, Floats]:
         table, log_scale = relative_to_largest(log_table, 0.0)
-        evidence = table @ self.weights.astype(np.float32)
+        evidence = self._times(genes, table, self._weights)
         if self._idle.any():
-            evidence += np.outer(np.exp(-np.minimum(log_scale, 60)), self._idle).astype(np.float32)
+            unscaled = np.exp(-np.minimum(log_scale, 60), dtype=np.float32)
+            evidence += unscaled[:, None] * self._idle[self._groups[genes]]
         return evidence, log_scale
+
+    def _times(self, genes: Ints, rows: Floats, matrices: Floats) -> Floats:
+        """Each gene's row times its group's matrix."""
+        if len(matrices) == 1:
+            return np.asarray(rows @ matrices[0])
+        product, groups = np.empty((len(rows), matrices.shape[2]), rows.dtype), self._groups[genes]
+        for group, matrix in enumerate(matrices):
+            members = np.flatnonzero(groups == group)
+            product[members] = rows[members] @ matrix
+        return product
 
 
 def around(values: Floats, typical: Floats, spread: float) -> Floats:

@@ -23,8 +23,8 @@ def is_counts(values: Floats) -> bool:
     return bool(whole and is_linear(values) and not (values < 0).any())
 
 
-def standardise_counts(counts: Floats, cohort: Cohort, workers: Workers) -> Floats:
-    """Deviance residuals about what depth, covariates and latent factors predict.
+def standardise_counts(counts: Floats, cohort: Cohort, workers: Workers) -> tuple[Floats, Floats]:
+    """Deviance residuals about what depth, covariates and latent factors predict, and spreads.
 
     A gene with too few reads to show an outlier gets NaN.
     """
@@ -33,8 +33,9 @@ def standardise_counts(counts: Floats, cohort: Cohort, workers: Workers) -> Floa
     means = np.nansum(counts, axis=1) / np.maximum(known, 1)
     kept = np.flatnonzero(means >= constants.FEWEST_READS)
     z = np.full(counts.shape, np.nan, dtype=np.float32)
+    spreads = np.ones(len(counts))
     if not len(kept):
-        return z
+        return z, spreads
     counts = counts[kept]
     depth = _size_factors(counts, means[kept])
     levels = np.log(counts + 0.5 * depth, order="C") - np.log(depth)
@@ -47,8 +48,8 @@ def standardise_counts(counts: Floats, cohort: Cohort, workers: Workers) -> Floa
     levels = _deviance(np.ascontiguousarray(counts), expected, dispersion) / leverage
     standardise(levels, cohort.is_case[cohort.expression_samples], workers)
     rescale_noisy_samples(levels, workers)
-    z[kept] = levels
-    return z
+    z[kept], spreads[kept] = levels, spread
+    return z, spreads
 
 
 def _size_factors(counts: Floats, means: Floats) -> Floats:

@@ -25,12 +25,15 @@ def cohort_outliers(
     values = cohort.expression.to_numpy(np.float32)
     key = as_published, batch, *_fingerprint(values, cohort, batch)
     if (found := _latest.get(key)) is None:
-        if not as_published and is_counts(values):
-            z = standardise_counts(values, cohort, workers)
+        spread = None
+        if as_published:
+            z = standardise_apart(normalised_levels(cohort, batch, workers), cohort, workers)
+        elif is_counts(values):
+            z, spread = standardise_counts(values, cohort, workers)
         else:
             z = normalised_levels(cohort, batch, workers)
-            (standardise_apart if as_published else standardise_together)(z, cohort, workers)
-        found = find_outliers(z, cohort, workers)
+            spread = np.log(2) * standardise_together(z, cohort, workers)
+        found = find_outliers(z, cohort, workers, spread)
         _latest.clear()
         _latest[key] = found
     return found

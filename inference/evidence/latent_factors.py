@@ -47,14 +47,19 @@ def remove_basis(z: Floats, basis: Floats, workers: Workers) -> None:
 
 
 def rescale_noisy_samples(z: Floats, workers: Workers) -> None:
-    """Bring each person whose values spread wider than the median person's down to that spread."""
+    """Bring each person whose tails are wider than the median person's down to that width."""
     if len(z) < FEWEST_GENES_TO_NORMALISE:
         return
     rows = rows_per_block(z.shape[1])
-    squares, counts = np.sum(
-        workers.map(lambda block: _squares(z[block], constants.CLIP), len(z), rows), axis=0
+    powers, counts = np.sum(
+        workers.map(
+            lambda block: _fourth_powers(z[block], 2 * constants.CLIP),
+            len(z),
+            rows,
+        ),
+        axis=0,
     )
-    spread = np.sqrt(squares / np.maximum(counts, 1))
+    spread = (powers / np.maximum(counts, 1)) ** (1 / 4)
     typical = np.median(spread)
     if typical > 0:
         scale = (typical / np.maximum(spread, typical)).astype(np.float32)
@@ -132,12 +137,12 @@ def _without_outliers(z: Floats, fitted: Floats, limit: float) -> Floats:
 
 
 @kernel
-def _squares(z: Floats, limit: float) -> Floats:
-    """Two rows: each person's sum of clipped squares, and number of values."""
+def _fourth_powers(z: Floats, limit: float) -> Floats:
+    """Two rows: each person's sum of clipped fourth powers, and number of values."""
     sums = np.zeros((2, z.shape[1]))
     for gene in range(z.shape[0]):
         for person in range(z.shape[1]):
             square = z[gene, person] ** 2
-            sums[0, person] += min(square, limit**2) if square == square else 0
+            sums[0, person] += min(square, limit**2) ** 2 if square == square else 0
             sums[1, person] += square == square
     return sums

@@ -28,11 +28,13 @@ class Outliers:
         z: the standardised expression e, where |e| >= 2.
         measured: by gene, the number of people with a value.
         measured_cases: by gene, the number of cases among them.
+        spread: by gene, the natural log fold change that is one unit of e; 1 where not known.
     """
 
     z: sparse.csr_array
     measured: Floats
     measured_cases: Floats
+    spread: Floats
 
     def on_the_cases_side(self, is_case: Bools) -> tuple[Ints, Bools]:
         """Each gene's clear outliers in cases and in controls, and whether they are the high ones.
@@ -78,15 +80,20 @@ def standardise_apart(levels: Floats, cohort: Cohort, workers: Workers) -> Float
     return levels
 
 
-def find_outliers(z: Floats | None, cohort: Cohort, workers: Workers) -> Outliers:
+def find_outliers(
+    z: Floats | None, cohort: Cohort, workers: Workers, spread: Floats | None = None
+) -> Outliers:
     """Gather the outliers of standardised expression, whose rows are the cohort's table's."""
     genes, people = len(cohort.genes), len(cohort.samples)
-    measured = np.zeros((2, genes))
+    measured, spreads = np.zeros((2, genes)), np.ones(genes)
     if z is None or cohort.expression is None:
-        return Outliers(sparse.csr_array((genes, people), dtype=np.float32), *measured)
+        return Outliers(
+            sparse.csr_array((genes, people), dtype=np.float32), measured[0], measured[1], spreads
+        )
     rows = cohort.gene_positions(cohort.expression.index)
     columns = cohort.expression_samples.astype(np.int32)
     is_case = cohort.is_case[columns]
+    spreads[rows] = 1 if spread is None else spread
 
     def gather(block: slice) -> sparse.csr_array:
         values, absent = z[block], np.isnan(z[block])
@@ -102,4 +109,4 @@ def find_outliers(z: Floats | None, cohort: Cohort, workers: Workers) -> Outlier
     stacked = sparse.vstack([*blocks, sparse.csr_array((1, people), dtype=z.dtype)], format="csr")
     source = np.full(genes, len(z))
     source[rows] = np.arange(len(z))
-    return Outliers(stacked[source], *measured)
+    return Outliers(stacked[source], measured[0], measured[1], spreads)

@@ -21,13 +21,16 @@ SHIFT_SPREADS = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4])
 
 
 def standardise_together(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
-    """Standardise in place, less covariates, latent factors and any shift that all cases share."""
+    """Standardise in place, less covariates, latent factors and any shift that all cases share.
+
+    Returns each gene's spread.
+    """
     assert cohort.expression is not None
-    _, leverage = residuals(levels, cohort, cohort.expression.index.argsort(), workers)
+    spread, leverage = residuals(levels, cohort, cohort.expression.index.argsort(), workers)
     if (leverage != 1).any():
         levels /= leverage
     rescale_noisy_samples(levels, workers)
-    return levels
+    return spread
 
 
 def residuals(
