@@ -105,8 +105,11 @@ DOWNSTREAM_PER_CASE = 5.0
 DOWNSTREAM_SHARE = 0.03
 """That is, provided that they are in more than this share of genes. Tuned on tumours."""
 
-DOWNSTREAM_GENES = 4.0
-"""So are they if this many genes clearly have an excess in controls. Tuned on tumours."""
+DOWNSTREAM_DRIFT = 0.2
+"""So are they if their log lean has this SD between genes. Tumour subtypes have 0.3 to 1."""
+
+DOWNSTREAM_GAIN = 10.0
+"""That is, provided that it raises the log likelihood by this, which a few odd genes cannot."""
 
 # The prior on genes
 

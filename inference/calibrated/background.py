@@ -3,6 +3,8 @@
 All three are learned from the whole exome, so that only what stands out from them is evidence.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.special import expit, logit
@@ -39,14 +41,22 @@ def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total:
     return float(np.exp(log_lean))
 
 
-def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]:
-    """Each row's log likelihood ratio if its log lean is Laplace about 0, and that SD.
+class Drift(NamedTuple):
+    """The SD of log lean, each row's log likelihood ratio under it, and how far it beats SD 0."""
+
+    sd: float
+    log_ratios: Floats
+    gain: float
+
+
+def drift(cases: Ints, carriers: Ints, expected: Floats) -> Drift:
+    """How rows lean without any disease, if their log lean is Laplace about 0.
 
     Ancestry and batches move a row's carriers to either group, and a disease to cases alone. The
     SD is the likeliest one, given that some rows may be causal.
     """
     if not len(cases):
-        return np.zeros(0), 0.0
+        return Drift(0.0, np.zeros(0), 0.0)
     share = np.clip(expected / np.maximum(carriers, 1e-9), 1e-4, 1 - 1e-4)
     keys = (carriers * (cases.max() + 1) + cases) * 2000 + np.round(50 * logit(share))
     _, first, inverse, repeats = np.unique(keys, True, True, True)
@@ -70,7 +80,9 @@ def drift(cases: Ints, carriers: Ints, expected: Floats) -> tuple[Floats, float]
         if fits[-1] < max(fits) - _SIGNIFICANT_GAIN:
             break
     best = int(np.argmax(fits)) if max(fits) > fits[0] + _SIGNIFICANT_GAIN else 0
-    return by_sd[inverse, best] * (best > 0), constants.DISPERSIONS[best]
+    return Drift(
+        constants.DISPERSIONS[best], by_sd[inverse, best] * (best > 0), fits[best] - fits[0]
+    )
 
 
 def burden_shares(

@@ -12,7 +12,7 @@ from scipy.special import gammaln
 from ...runtime.arrays import Floats, Ints
 from .. import constants
 from ..evidence.mixtures import log_weighted_sum
-from .background import burden_shares, drift, log_mixture
+from .background import Drift, burden_shares, drift, log_mixture
 from .effect import Effect, Likelihood, Sources
 from .regimes import Regimes, around
 from .variants import KINDS, SCORE_BINS, TRUNCATING, Variants, count_bins, expected_cases
@@ -43,7 +43,7 @@ def dominant_effects(variants: Variants) -> tuple[dict[str, Effect], dict[str, f
             sources = variants.sources(rows, classes, people[rows])
             kinds, counts = present % KINDS, edges[present // KINDS]
             size = missense if name == "truncating" else np.zeros_like(missense)
-            log_null, dispersion = _gene_drift(variants, sources, kinds[classes])
+            dispersion, log_null, _ = _gene_drift(variants, sources, kinds[classes])
             effects[name] = _effect(variants, sources, kinds, counts, size, log_null)
             dispersions.append(dispersion)
     return effects, {"gene_dispersion": max(dispersions)}
@@ -113,7 +113,7 @@ def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
     return np.asarray(seen @ np.log1p(gain) - unseen[inverse], dtype=np.float32)
 
 
-def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> tuple[Floats, float]:
+def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
     """From the variants that may well be functional, and are too rare to drift one by one."""
     rare = variants.carriers.counts[sources.variants[:, 0]] < constants.FOUNDER_CARRIERS
     rows = np.flatnonzero(rare & (kinds >= SCORE_BINS // 2))

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import bdtrc, ndtr
+from scipy.special import expit, logit, ndtr
 
 from ...runtime.arrays import Bools, Floats, Ints, owners
 from .. import constants
 from ..evidence.outliers import COUNTED_Z, OUTLIER_FROM, Outliers
-from .background import burden_shares, class_lean, log_mixture
+from .background import burden_shares, class_lean, drift, log_mixture
 from .effect import Effect, Exposure, Sources
 from .excess import LEVELS, excess_levels, excess_likelihood, excess_weights, log_with_status
 from .regimes import Regimes, around, with_atypical
@@ -39,38 +39,16 @@ class OutlierEffect:
     case_shares: Floats
     sizes: Floats
     lean: float
-    downstream: bool
 
 
-def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> OutlierEffect:
-    """States are R by level by side by size."""
+def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> OutlierEffect | None:
+    """States are R by level by side by size. None if outliers are consequences of status."""
     z, genes, cases = outliers.z, outliers.z.shape[0], int(exposure.is_case[profiled].sum())
-    bins = np.clip(np.log(np.abs(z.data) / OUTLIER_FROM) / np.log(EDGES[1] / EDGES[0]), 0, BINS - 1)
-    classes, of_gene = bins.astype(np.int32) + BINS * (z.data > 0), owners(z.indptr)
-    counts = np.bincount(of_gene * (2 * BINS) + classes, minlength=genes * 2 * BINS)
-    counts = counts.reshape(genes, 2, BINS).astype(np.float32)
-
+    sources, lean = _sources(outliers, exposure, cases, int(profiled.sum()))
+    if _drifts_with_status(sources, np.abs(z.data) >= COUNTED_Z, exposure, genes):
+        return None
     levels, sizes = excess_levels(cases), np.array(constants.OUTLIER_SIZES)
-    aberrant = _bin_masses(*sizes.T)
-    aberrant = aberrant @ with_atypical(np.eye(len(sizes)))
-    excess = levels[:, None] / profiled.sum() * aberrant[:, None, :]
-    odds = excess / _background(counts.sum(axis=0), outliers.measured.sum())[:, :, None, None]
-    log_blind = np.stack(
-        [
-            counts[:, side] @ np.log1p(odds[side], dtype=np.float32).reshape(BINS, -1)
-            for side in (0, 1)
-        ],
-        axis=1,
-    )
-    log_blind -= np.outer(outliers.measured, excess.sum(axis=0)).astype(np.float32)[:, None]
-
-    people = sparse.csr_array(
-        (np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)), (z.nnz, z.shape[1])
-    )
-    clear = np.flatnonzero(np.abs(z.data) >= COUNTED_Z)
-    lean = class_lean(of_gene[clear], people[clear], exposure, genes)
-    leans = lean * _lean_of_values(outliers, cases, int(profiled.sum()))[of_gene]
-    sources = Sources(of_gene, classes, people, leans, np.zeros(z.nnz), np.empty((0, 2), int))
+    odds, log_blind = _blind_evidence(outliers, sources, levels / profiled.sum(), sizes)
     by_class = np.zeros((2, BINS, LEVELS, 2, len(sizes)))
     by_class[0, :, :, 0], by_class[1, :, :, 1] = odds
     likelihood = excess_likelihood(sources, exposure, by_class.reshape(2 * BINS, -1), genes)
@@ -78,38 +56,58 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
     def by_state(table: Floats) -> Floats:
         return table.reshape(genes, 2, LEVELS, -1).swapaxes(1, 2).reshape(genes, -1)
 
-    def by_side(table: Floats) -> Floats:
-        return table.reshape(genes, LEVELS, 2, -1).swapaxes(1, 2).reshape(2 * genes, -1)
-
-    log_causal = by_side(log_with_status(likelihood, by_state(log_blind)))
-    log_blind, measured = log_blind.reshape(2 * genes, -1), outliers.measured.repeat(2) > 0
-    log_natural, causal = np.zeros((2 * genes, 1), np.float32), np.zeros(log_blind.shape[1])
+    log_causal = log_with_status(likelihood, by_state(log_blind))
+    log_causal = log_causal.reshape(genes, LEVELS, 2, -1).swapaxes(1, 2).reshape(2 * genes, -1)
+    causal = np.zeros(log_blind.shape[1])
     for rows in (strata := _strata(outliers)):
         natural, own = burden_shares(log_blind[rows], log_causal[rows], 2 / len(strata))
-        log_natural[rows, 0] = log_mixture(log_blind[rows], natural)
-        causal += own * len(rows) / measured.sum()
-    log_null = np.zeros_like(log_natural)
-    clear_share = causal * (levels >= 3).repeat(len(sizes))
-    per_case = measured.sum() * clear_share @ levels.repeat(len(sizes)) / cases
-    in_controls = _genes_in_controls(outliers, exposure.is_case)
-    if breadth := _breadth(per_case, 2 * clear_share.sum(), in_controls):
-        shares = causal * min(2 * breadth, 1 / causal.sum())
-        log_null = log_mixture(log_causal - log_natural, shares)[:, None]
+        log_blind[rows] -= log_mixture(log_blind[rows], natural)[:, None]
+        causal += own * len(rows)
+    if _too_many(causal.reshape(LEVELS, -1).sum(axis=1), levels, cases, outliers):
+        return None
 
-    ratios = len(likelihood.ratios)
-    tables = log_blind - log_natural, np.broadcast_to(log_null, log_blind.shape)
     steps = np.round(np.log(outliers.spread.clip(0.03, 3)) / np.log(SPREAD_STEP))
     steps, groups = np.unique(steps, return_inverse=True)
-    weights = np.array(
-        [excess_weights(levels, _manner_regimes(sizes[:, 0], SPREAD_STEP**step)) for step in steps]
-    )
+    manners = (_manner_regimes(sizes[:, 0], SPREAD_STEP**step) for step in steps)
+    weights = np.array([excess_weights(levels, one) for one in manners])
     regimes = Regimes(weights, np.ones(weights.shape[2]), genes, groups)
-    blind, null = (np.tile(by_state(table), ratios) for table in tables)
-    _, shares, _, means = np.meshgrid(
-        range(ratios), levels / cases, (0, 1), sizes[:, 0], indexing="ij"
-    )
-    effect = Effect(likelihood, blind, null, regimes)
-    return OutlierEffect(effect, z.data, shares.ravel(), means.ravel(), lean, breadth > 0)
+    ratios = len(likelihood.ratios)
+    effect = Effect(likelihood, np.tile(by_state(log_blind), ratios), np.zeros(1), regimes)
+    states = np.meshgrid(range(ratios), levels / cases, (0, 1), sizes[:, 0], indexing="ij")
+    return OutlierEffect(effect, z.data, states[1].ravel(), states[3].ravel(), lean)
+
+
+def _sources(
+    outliers: Outliers, exposure: Exposure, cases: int, people: int
+) -> tuple[Sources, float]:
+    """Each outlier, classed by side and bin; and the exome-wide lean of outliers."""
+    z = outliers.z
+    bins = np.clip(np.log(np.abs(z.data) / OUTLIER_FROM) / np.log(EDGES[1] / EDGES[0]), 0, BINS - 1)
+    classes, genes = bins.astype(np.int32) + BINS * (z.data > 0), owners(z.indptr)
+    layout = np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)
+    who, clear = sparse.csr_array(layout, (z.nnz, z.shape[1])), np.abs(z.data) >= COUNTED_Z
+    lean = class_lean(genes[clear], who[clear], exposure, z.shape[0])
+    # An outlier can only be seen in someone who has a value.
+    of_controls = (outliers.measured - outliers.measured_cases) / (people - cases)
+    leans = lean * np.maximum(outliers.measured_cases / cases, 1e-4) / np.maximum(of_controls, 1e-4)
+    return Sources(genes, classes, who, leans[genes], np.zeros(z.nnz), np.empty((0, 2), int)), lean
+
+
+def _blind_evidence(
+    outliers: Outliers, sources: Sources, shares: Floats, sizes: Floats
+) -> tuple[Floats, Floats]:
+    """By level and size: the excess over the background in each side and bin, and the log
+    likelihood ratio of each gene and side."""
+    genes = len(outliers.measured)
+    counts = np.bincount(sources.genes * (2 * BINS) + sources.classes, minlength=genes * 2 * BINS)
+    counts = counts.reshape(genes, 2, BINS).astype(np.float32)
+    aberrant = _bin_masses(*sizes.T) @ with_atypical(np.eye(len(sizes)))
+    excess = shares[:, None] * aberrant[:, None, :]
+    odds = excess / _background(counts.sum(axis=0), outliers.measured.sum())[:, :, None, None]
+    logs = np.log1p(odds, dtype=np.float32).reshape(2, BINS, -1)
+    log_blind = np.stack([counts[:, side] @ logs[side] for side in (0, 1)], axis=1)
+    log_blind -= np.outer(outliers.measured, excess.sum(axis=0)).astype(np.float32)[:, None]
+    return odds, log_blind.reshape(2 * genes, -1)
 
 
 def _strata(outliers: Outliers) -> list[Ints]:
@@ -157,35 +155,25 @@ def _manner_regimes(sizes: Floats, spread: float) -> Floats:
     )
 
 
-def _lean_of_values(outliers: Outliers, cases: int, people: int) -> Floats:
-    """An outlier can only be seen in someone who has a value."""
-    of_controls = (outliers.measured - outliers.measured_cases) / max(people - cases, 1)
-    return np.asarray(
-        np.maximum(outliers.measured_cases / cases, 1e-4) / np.maximum(of_controls, 1e-4)
+def _drifts_with_status(sources: Sources, clear: Bools, exposure: Exposure, genes: int) -> bool:
+    """Whether many genes' outliers go with cases, and many with controls, as between tissues."""
+    sides, people = (
+        (2 * sources.genes + sources.classes // BINS)[clear],
+        sources.people.indices[clear],
     )
+    chance = expit(logit(exposure.chance[people]) + np.log(sources.lean[clear]))
+    cases, total, expected = (
+        np.bincount(sides, one, 2 * genes) for one in (exposure.is_case[people], None, chance)
+    )
+    found = drift(cases, total, expected.astype(float))
+    return found.sd >= constants.DOWNSTREAM_DRIFT and found.gain > constants.DOWNSTREAM_GAIN
 
 
-def _breadth(per_case: float, of_genes: float, in_controls: int) -> float:
-    """From 0 to 1, how surely outliers that follow status are consequences and not causes.
+def _too_many(causal: Floats, levels: Floats, cases: int, outliers: Outliers) -> bool:
+    """Whether more outliers are in excess in cases, in more genes, than could all be causes.
 
-    Two things show it: more outliers in excess, in more genes, than could all be causes; and
-    outliers in excess in controls, which are never causes.
+    `causal` counts the genes by level. The lowest levels are too like none to be counted.
     """
-    many = min(per_case / constants.DOWNSTREAM_PER_CASE, of_genes / constants.DOWNSTREAM_SHARE)
-    signs = many, in_controls / constants.DOWNSTREAM_GENES
-    return float(np.interp(max(signs), (0.9, 1.5), (0, 1)))
-
-
-def _genes_in_controls(outliers: Outliers, is_case: Bools) -> int:
-    """One-sided binomial tests of each gene and side that pass Benjamini and Hochberg's 5%."""
-    z = outliers.z
-    clear = np.flatnonzero(np.abs(z.data) >= COUNTED_Z)
-    sides: Ints = 2 * owners(z.indptr)[clear] + (z.data[clear] > 0)
-    total = np.bincount(sides, minlength=2 * z.shape[0])
-    controls = np.bincount(sides[~is_case[z.indices[clear]]], minlength=len(total))
-    chance = np.repeat(1 - outliers.measured_cases / np.maximum(outliers.measured, 1), 2)
-    high = controls > total * chance + np.sqrt(total * chance * (1 - chance))
-    p_values = np.sort(bdtrc(controls[high] - 1, total[high], chance[high]))
-    ranks = np.arange(1, len(p_values) + 1)
-    passed = p_values <= 0.05 * ranks / (2 * np.count_nonzero(outliers.measured))
-    return int(ranks[passed].max(initial=0))
+    clear = causal * (levels >= 3)
+    per_case, share = clear @ levels / cases, clear.sum() / np.count_nonzero(outliers.measured)
+    return bool(per_case > constants.DOWNSTREAM_PER_CASE and share > constants.DOWNSTREAM_SHARE)

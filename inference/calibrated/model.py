@@ -36,7 +36,7 @@ SEPARATED = (
 )
 DOWNSTREAM = (
     "Expression differs between the groups in too many genes for all to be causes. Outliers "
-    "were therefore given little weight, and the calls rest mostly on variants."
+    "were therefore set aside, and the calls rest on variants."
 )
 
 
@@ -56,6 +56,7 @@ class CalibratedModel:
     ) -> None:
         people, genes = describe_people(cohort), len(cohort.genes)
         self._people, self._parts = people, Parts(cohort.is_case, genes, outliers)
+        self._downstream = False
         self._add_variants(cohort, carriers)
         self._add_expression(outliers)
         link = GradedLink(people.is_case, people.case_chance)
@@ -73,8 +74,7 @@ class CalibratedModel:
         log_odds = self._final_log_odds(beliefs)
         learned = self.factors.link.summary() | self._prior.summary()
         learned |= describe_learning(parts, expit(log_odds))
-        downstream = parts.expression is not None and parts.expression.downstream
-        warnings = {SEPARATED: unexplained < SEPARATED_BELOW, DOWNSTREAM: downstream}
+        warnings = {SEPARATED: unexplained < SEPARATED_BELOW, DOWNSTREAM: self._downstream}
         variants = parts.by_variants
         return Reading(
             log_odds=log_odds,
@@ -110,6 +110,9 @@ class CalibratedModel:
             return
         exposure = _exposure(people, people.profiled, np.ones(len(people.is_case)))
         parts.expression = found = outlier_effect(outliers, exposure, people.profiled)
+        if found is None:
+            self._downstream = True
+            return
         table = constants.EXPRESSION_REGIMES
         parts.by_expression = Channel([[found.effect]], table, exposure.weight, parts.genes)
 

@@ -87,7 +87,7 @@ def describe_variants(
     log_drift, counts = np.zeros(len(kinds)), carriers.counts[rows]
     expected = expected_cases(carriers.total(exposure.chance)[rows], counts, lean[rows])
     in_cases = carriers.among(exposure.is_case)[rows]
-    log_drift[rows], learned["variant_dispersion"] = drift(in_cases, counts, expected)
+    learned["variant_dispersion"], log_drift[rows], _ = drift(in_cases, counts, expected)
     functional = _functional(kinds)
     return Variants(
         carriers, exposure, genes, cases, people, kinds, functional, lean, log_drift, learned
