@@ -87,7 +87,7 @@ def main(folder):
     network = pd.DataFrame(
         ends[ends[:, 0] < ends[:, 1]], columns=["gene_a", "gene_b"]
     ).drop_duplicates()
-    cohort, causal = simulate_exomes(DESIGN, seed=1, genes=genes, network=network)
+    cohort, causal = simulate_exomes(DESIGN, seed=2, genes=genes, network=network)
     people, ids = len(cohort.samples), cohort.samples["sample"]
     is_male = rng.random(people) < np.where(cohort.is_case, 0.7, 0.45)
     sheet = {

@@ -53,19 +53,24 @@ def check_ancestry(
         p_values = two_sided(status_z(components.scores[analysed], is_case, covariates))
         return components, np.where(_regions(chosen, components) < FEWEST_REGIONS, 1, p_values)
 
-    suspect = _suspects(markers, analysed, residuals(is_case.astype(float), covariates))
+    status = is_case.astype(float)
+    suspect = _suspects(markers, analysed, residuals(status, covariates))
     components, p_values = judged(markers.where(~suspect))
     associated = p_values.min() < ASSOCIATED_BELOW / COMPONENTS
     if associated and suspect.any():
-        # Now that there is structure, the genes that differ most are its best markers.
-        components, p_values = judged(markers, components)
+        # The genes that this structure explains are its best markers, so they come back.
+        given = np.hstack([covariates, components.scores[analysed][:, p_values < INCLUDED_BELOW]])
+        suspect &= _suspects(markers, analysed, residuals(status, given))
+        components, p_values = judged(markers.where(~suspect), components)
     which = np.flatnonzero((p_values < INCLUDED_BELOW) & associated)
     measures = {"variants": len(markers), "genes": genes, "p_values": p_values.tolist()}
     plot = _plot(components.scores[analysed], is_case, which, p_values)
     basis = f"{counted(len(markers), 'variants')} in {genes:,} genes"
     if not len(which):
-        given = ", given the covariates" if covariates.shape[1] else ""
-        finding = f"none of {len(p_values)} principal components of {basis} goes with status{given}"
+        besides = ", given the covariates" if covariates.shape[1] else ""
+        finding = (
+            f"none of {len(p_values)} principal components of {basis} goes with status{besides}"
+        )
         return Check("ancestry", "passed", finding, measures=measures, plot=plot), none
 
     finding = (

@@ -19,6 +19,7 @@ BURDEN_RATIO, FEWEST_GENES = 1.5, 500
 FALSE_GENES = 0.05
 FEWEST_ALLELES, FEWEST_CARRIERS = 50, 5
 INFLATED_ABOVE = 1.2
+HYPERMUTATED_RATIO = 10
 _BINS, _POINTS = 40, 150
 
 
@@ -26,7 +27,7 @@ def check_burden(cohort: Cohort, markers: Markers | None, analysed: Bools) -> Ch
     """Rare variants that are modelled, or without `markers` a tumour's mutations."""
     is_case = cohort.is_case[analysed]
     if markers is None:
-        counts = np.asarray(cohort.samples["mutation_count"].astype(float).fillna(0))[analysed]
+        counts = _mutations(cohort)[analysed]
         medians = [float(np.median(counts[group])) for group in (is_case, ~is_case)]
         finding = (
             f"the median tumour has {medians[0]:g} mutations in cases and {medians[1]:g} in "
@@ -57,17 +58,20 @@ def check_burden(cohort: Cohort, markers: Markers | None, analysed: Bools) -> Ch
 def check_synonymous(cohort: Cohort, markers: Markers, analysed: Bools, *, somatic: bool) -> Check:
     """Test them as if they were harmful, with all the adjustments. Nothing should be found."""
     rare = markers.rare(SYNONYMOUS)
+    if somatic:
+        # A hypermutated tumour is a carrier in most genes, and would make them all lean together.
+        mutations = _mutations(cohort)
+        analysed = analysed & (mutations <= HYPERMUTATED_RATIO * np.median(mutations[analysed]))
     carried = rare.carried()
     counts, is_case = _per_person(carried)[analysed], cohort.is_case[analysed]
-    if counts.sum() < FEWEST_ALLELES:
+    if counts.sum() < FEWEST_ALLELES or is_case.all() or not is_case.any():
         finding = f"{counted(int(counts.sum()), 'rare synonymous alleles')} are too few to test"
         return Check("synonymous", "not checked", finding)
     covariates = cohort.covariate_matrix()[analysed]
     if somatic:
-        mutations = np.asarray(cohort.samples["mutation_count"].astype(float).fillna(0))[analysed]
-        logged = np.log1p(mutations)
+        logged = np.log1p(mutations[analysed])
         covariates = np.column_stack([covariates, logged - logged.mean()])
-    lean, ratio, p_value = _lean(np.log1p(counts) if somatic else counts, is_case, covariates)
+    lean, ratio, p_value = _lean(counts, is_case, covariates)
 
     _, first, genes = np.unique(rare["gene"], return_index=True, return_inverse=True)
     carriers = (by_gene(genes, carried, len(first)) > 0).astype(np.int8)
@@ -80,11 +84,14 @@ def check_synonymous(cohort: Cohort, markers: Markers, analysed: Bools, *, somat
     at_most, at_least = binomial_tails(cases[tested], people[tested], share)
     significant = first[tested[at_least * len(tested) < FALSE_GENES]]
     named = rare.where(np.sort(significant)).names("gene").tolist()
-    inflation = float(((cases - expected) ** 2).sum() / max(variance.sum(), 1))
+    # Genes with a carrier or two would all repeat whoever has most variants.
+    gaps, variance = (cases - expected)[tested], variance[tested]
+    inflation = float(gaps @ gaps / max(variance.sum(), 1))
     inflated = inflation > max(INFLATED_ABOVE, 1 + 5 * np.sqrt(2 / _effective(variance)))
 
     parts = [] if somatic else [lean]
-    parts.append(f"genes vary {inflation:.2f} times as much as by chance")
+    if len(tested):
+        parts.append(f"genes vary {inflation:.2f} times as much as by chance")
     parts.append(
         f"{counted(len(named), 'genes')} would be called ({some(named)})"
         if named
@@ -100,6 +107,10 @@ def check_synonymous(cohort: Cohort, markers: Markers, analysed: Bools, *, somat
         measures={"p_value": p_value, "inflation": round(inflation, 3), "genes": named},
         plot=_quantiles((at_least + 1 - at_most) / 2),
     )
+
+
+def _mutations(cohort: Cohort) -> Floats:
+    return np.asarray(cohort.samples["mutation_count"].astype(float).fillna(0))
 
 
 def _per_person(carried: sparse.csr_array) -> Floats:

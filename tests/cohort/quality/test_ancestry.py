@@ -133,3 +133,12 @@ def test_products_are_those_of_the_dense_matrix_across_tiles_of_people():
         products - products.mean(axis=0), dense.T @ dense @ vectors, atol=0.5
     )
     np.testing.assert_allclose(matrix.squares, (dense**2).sum(axis=0), rtol=1e-4)
+
+
+def test_disease_genes_stay_out_of_the_covariates_of_a_structured_cohort():
+    rng, dosages = np.random.default_rng(5), two_populations(COMMON)
+    dosages[np.arange(40) * 48] = rng.random((40, 400)) < np.where(LEANING, 0.4, 0.02)
+    checked = control_quality(cohort_of(dosages, LEANING))
+    assert likeness(checked.samples["ancestry_PC1"], DRIFTED) > 0.9
+    within = [likeness(own[~DRIFTED], LEANING[~DRIFTED]) for own in checked.covariate_matrix().T]
+    assert max(within) < 0.25

@@ -85,3 +85,10 @@ def test_a_gene_whose_synonymous_variants_would_be_called_is_named_unless_adjust
     assert (found.verdict, found.measures["genes"]) == ("warning", ["G1_0"])
     adjusted = check("synonymous", synonymous=synonymous, covariates=["site"], site=site * 1)
     assert adjusted.measures["genes"] == []
+
+
+def test_a_few_hypermutated_tumours_do_not_fail_the_control():
+    synonymous = rare(4)
+    synonymous[::5, [1, 2, 4]] = 1
+    counts = 3 * (synonymous > 0).sum(axis=0) * np.where(IS_CASE, 1.5, 1)
+    assert check("synonymous", synonymous=synonymous, mutation_count=counts).verdict == "passed"
