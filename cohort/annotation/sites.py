@@ -121,6 +121,8 @@ class Alleles:
     @cached_property
     def keys(self) -> Texts:
         """Each variant's `place_key`."""
+        if self.is_snv.all():
+            return self.names
         return place_keys(self.chrom, self.position, self.ref, self.alt)
 
     @cached_property

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from ...runtime.arrays import Ints
@@ -15,6 +16,8 @@ from ..germline.dosages import UNCALLED_ALLELE, Entries, listed_calls
 from ..germline.piece import Piece
 from ..reconciliation import Account
 from ..tables.decoding import first_bytes, read_text
+from ..tables.table import read_table
+from .pedigree import person_ids
 from .plink import own_names, read_listed, required_annotation
 
 CERTAINTY = 0.9
@@ -60,13 +63,13 @@ def _sample_ids(reader: Any, files: dict[str, Path], account: Account) -> list[s
     rows = list(filter(None, map(str.split, read_text(path, account).decode().split("\n"))))
     column = 1 if rows and rows[0][1:2] == ["ID_2"] else 0
     ids = [row[column] for row in rows[2:] if len(row) > column]
-    if len(ids) != reader.header.nsamples:
+    if not len(ids) == len(rows) - 2 == reader.header.nsamples:
         raise InputError(
             f"{path}: has {len(ids):,} people under its two lines of header, and "
             f"{files['bgen']} has {reader.header.nsamples:,}"
         )
-    repeated = column == 1 and len(set(ids)) < len(ids)
-    return [f"{row[0]}_{row[1]}" for row in rows[2:]] if repeated else ids
+    people = pd.DataFrame({"FID": [row[0] for row in rows[2:]], "IID": ids})
+    return list(person_ids(read_table(people)))
 
 
 def _records(reader: Any) -> Records:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -92,11 +93,9 @@ def _read_psam(path: Path, account: Account) -> list[str]:
     rows = [line.split() for line in lines if line.startswith(("#IID", "#FID")) or line[:1] != "#"]
     header, *people = filter(None, rows)
     names = [header[0][1:], *header[1:2]]
-    if "IID" not in names or any(len(row) < len(header) for row in people):
+    if "IID" not in names or any(len(row) != len(header) for row in people):
         raise InputError(f"{path}: needs an IID, and a value in every column, for each person")
-    ids = [row[names.index("IID")] for row in people]
-    repeated = len(set(ids)) < len(ids) and names[0] == "FID"
-    return [f"{row[0]}_{row[1]}" for row in people] if repeated else ids
+    return list(person_ids(read_table(pd.DataFrame([row[:2] for row in people], columns=names))))
 
 
 def _read_pvar(path: Path, account: Account) -> tuple[Records, list[str]]:
