@@ -11,12 +11,13 @@ case it is 1, more if no other gene explains the case, and less if others do.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...runtime.arrays import Bools, Floats, Ints, owners
+from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.compiled import kernel
 from ..engine.graph import spans
 from .regimes import Regimes
@@ -169,7 +170,7 @@ class Effect:
             np.zeros(len(likelihood.cases)),
         )
 
-    @property
+    @cached_property
     def entries(self) -> tuple[Ints, Ints]:
         """Offsets by gene, and the cases at those offsets."""
         layout = self.likelihood.layout
@@ -181,16 +182,16 @@ class Effect:
         self._log_table[genes] = table = self._log_fixed[genes] + self.likelihood.log_live(genes, u)
         self.regimes.observe(genes, table)
 
-    def activate(self, genes: Ints, u: Floats) -> Ints:
-        """Bring `functional` and `active` up to date for these genes, and return their entries."""
+    def activate(self, genes: Ints, u: Floats) -> None:
+        """Bring `functional` and `active` up to date for these genes."""
         genes = genes[self._has_live[genes]]
         states = self.regimes.posterior(genes, self._log_table[genes])
         self.likelihood.activate(genes, states, u, (self.functional, self.active))
-        return spans(self.entries[0], genes)
 
     def entry_sources(self, entries: Ints) -> Ints:
         """The source of each of these entries."""
-        return self.likelihood.live[owners(self.likelihood.layout.entry_start)[entries]]
+        rows = np.searchsorted(self.likelihood.layout.entry_start, entries, side="right") - 1
+        return self.likelihood.live[rows]
 
 
 @kernel

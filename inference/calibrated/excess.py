@@ -35,11 +35,14 @@ def log_with_status(likelihood: Likelihood, log_blind: Floats) -> Floats:
 
 
 def excess_weights(levels: Floats, manners: Floats) -> Floats:
-    """States by regimes, which are the typical level by the regimes of `manners`."""
-    by_level = around(
-        levels, np.geomspace(levels[0], levels[-1], LEVELS + 2)[1:-1], constants.EXCESS_SPREAD
-    )
-    return np.kron(_ratio_chances()[:, None], np.kron(by_level, manners))
+    """States by regimes, which are the typical level by the regimes of `manners`.
+
+    `manners` may have a first axis of groups of genes.
+    """
+    typical = np.geomspace(levels[0], levels[-1], LEVELS + 2)[1:-1]
+    by_level = np.kron(_ratio_chances()[:, None], around(levels, typical, constants.EXCESS_SPREAD))
+    weights = by_level[:, None, :, None].astype(np.float32) * manners[..., None, :, None, :]
+    return weights.reshape(*manners.shape[:-2], len(by_level) * manners.shape[-2], -1)
 
 
 def _ratio_chances() -> Floats:

@@ -68,8 +68,8 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
 
     steps = np.round(np.log(outliers.spread.clip(0.03, 3)) / np.log(SPREAD_STEP))
     steps, groups = np.unique(steps, return_inverse=True)
-    manners = (_manner_regimes(sizes[:, 0], SPREAD_STEP**step) for step in steps)
-    weights = np.array([excess_weights(levels, one) for one in manners])
+    manners = [_manner_regimes(sizes[:, 0], SPREAD_STEP**step) for step in steps]
+    weights = excess_weights(levels, np.array(manners, dtype=np.float32))
     regimes = Regimes(weights, np.ones(weights.shape[2]), genes, groups)
     ratios = len(likelihood.ratios)
     effect = Effect(likelihood, np.tile(by_state(log_blind), ratios), np.zeros(1), regimes)
@@ -145,14 +145,9 @@ def _manner_regimes(sizes: Floats, spread: float) -> Floats:
         constants.SIZE_SPREAD,
     )[1:]
     any_size = np.full((len(sizes), 1), 1 / len(sizes))
-    either, lowered, raised = np.array([[[0.5], [0.5]], [[0.98], [0.02]], [[0.02], [0.98]]])
-    return np.hstack(
-        [
-            np.kron(either, np.hstack([near[:, :3], any_size])),
-            np.kron(lowered, np.hstack([near[:, 3:], any_size])),
-            np.kron(raised, any_size),
-        ]
-    )
+    by_size = np.hstack([near[:, :3], any_size, near[:, 3:], any_size, any_size])
+    lowered = np.repeat([0.5, 0.98, 0.02], [4, len(constants.LOG_FOLDS) + 1, 1])
+    return np.vstack([lowered * by_size, (1 - lowered) * by_size])
 
 
 def _drifts_with_status(sources: Sources, clear: Bools, exposure: Exposure, genes: int) -> bool:

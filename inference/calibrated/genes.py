@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from ...runtime.arrays import Floats, Ints, owners
 from ..engine.factors import Cells, Share
-from ..engine.graph import build_graph
+from ..engine.graph import build_graph, spans
 from ..engine.person_messages import cell_evidence
 from .effect import Effect
 from .regimes import Regimes, with_atypical
@@ -28,7 +28,6 @@ class Channel:
     Attributes:
         modes: each one's effects. Where the cohort has no source of a mode, it has none.
         regimes: which modes the disease's genes have.
-        shares: genes by modes, the posterior if the gene is causal.
         weight: by person, the share of R - 1 that applies.
     """
 
@@ -38,25 +37,28 @@ class Channel:
         prior, weights = (np.array(part) for part in zip(*table, strict=True))
         self.regimes = Regimes(with_atypical(weights.T), prior, genes)
         self._genes = np.arange(genes)
-        self.pool()
+        self._log_table = np.zeros((genes, len(self.modes)))
+        self._join(self._genes)
 
-    def pool(self) -> None:
-        """Bring every gene's evidence, and its shares, up to date."""
-        log_table = np.zeros((len(self._genes), len(self.modes)))
-        for column, mode in enumerate(self.modes):
-            for effect in mode:
-                effect.regimes.pool()
-                log_table[:, column] += effect.regimes.log_evidence
-        self.regimes.observe(self._genes, log_table)
-        self.regimes.pool()
-        self.shares = self.regimes.posterior(self._genes, log_table)
+    def observe(self, genes: Ints, u: Floats) -> None:
+        """Weigh these genes' sources again."""
+        for effect in self.effects:
+            effect.observe(genes, u)
+        self._join(genes)
+
+    def shares(self, genes: Ints | None = None) -> Floats:
+        """Genes by modes: the posterior if the gene is causal."""
+        genes = self._genes if genes is None else genes
+        return self.regimes.posterior(genes, self._log_table[genes])
 
     def learn(self, posterior: Floats, step: float) -> None:
         """Let each gene speak to the regimes as far as it is causal in each mode."""
-        self.regimes.weigh(posterior, step)
+        shares = self.shares()
+        self.regimes.learn(posterior, step)
         for column, mode in enumerate(self.modes):
             for effect in mode:
-                effect.regimes.weigh(posterior * self.shares[:, column], step)
+                effect.regimes.learn(posterior * shares[:, column], step)
+        self._join(self._genes)
 
     def blind_evidence(self, genes: Ints) -> Floats:
         """These genes' evidence, had nobody's status been seen."""
@@ -66,17 +68,23 @@ class Channel:
                 log_table[:, column] += effect.regimes.judge(genes, effect.log_blind[genes])
         return self.regimes.judge(genes, log_table)
 
-    def activate(self, genes: Ints, u: Floats, cell_gene: Ints) -> Floats:
-        """By cell of these genes, the posterior that this channel made the person a case."""
-        active = np.zeros(len(u))
+    def activate(self, genes: Ints, u: Floats, cells: Ints) -> Floats:
+        """For the cells of these genes, the posterior that this channel made the person a case."""
+        active, shares = np.zeros(len(cells)), self.shares(genes)
         for column, mode in enumerate(self.modes):
             for effect in mode:
-                entries = effect.activate(genes, u)
-                cells = effect.likelihood.layout.entry_place[entries]
-                np.add.at(
-                    active, cells, effect.active[entries] * self.shares[cell_gene[cells], column]
-                )
+                effect.activate(genes, u)
+                start = effect.entries[0]
+                entries = spans(start, genes)
+                rows = np.searchsorted(cells, effect.likelihood.layout.entry_place[entries])
+                of_mode = shares[:, column].repeat(start[genes + 1] - start[genes])
+                active += np.bincount(rows, effect.active[entries] * of_mode, len(cells))
         return active
+
+    def _join(self, genes: Ints) -> None:
+        for column, mode in enumerate(self.modes):
+            self._log_table[genes, column] = sum(one.regimes.log_evidence[genes] for one in mode)
+        self.regimes.observe(genes, self._log_table[genes])
 
 
 class CalibratedGenes:
@@ -94,6 +102,7 @@ class CalibratedGenes:
             (one.weight / np.maximum(gain, 1))[self.graph.cell_person] for one in channels
         ]
         self._off = np.ones((len(channels), len(self._cell_gene)))
+        self._u = np.zeros(len(self._cell_gene))
         self._active = np.zeros(genes, dtype=bool)
         self._from_cells = np.zeros(genes)
         self._fresh = True
@@ -109,15 +118,15 @@ class CalibratedGenes:
         steps = np.where(self._active, steps, 1.0)
         self._active[genes] |= expit(log_odds[genes]) > ACTIVE_ABOVE
         active = genes[self._active[genes]]
-        own, message = self.graph.cells_of(active), cells.from_person.copy()
+        own, visited = self.graph.cells_of(active), self.graph.cells_of(genes)
+        message = cells.from_person[own]
         for channel, weight, off in zip(self.channels, self._weights, self._off, strict=True):
-            u = message * weight
-            share(genes, partial(_observe, channel.effects, u=u))
-            channel.pool()
-            posterior = np.minimum(channel.activate(active, u, self._cell_gene)[own], 1 - 1e-9)
-            odds = posterior / (1 - posterior) / message[own]
-            off[own] = 1 / (1 + odds)
-            message[own] /= off[own] + (1 - off[own]) * message[own]
+            self._u[visited] = cells.from_person[visited] * weight[visited]
+            self._u[own] = message * weight[own]
+            share(genes, partial(channel.observe, u=self._u))
+            posterior = np.minimum(channel.activate(active, self._u, own), 1 - 1e-9)
+            off[own] = rest = 1 / (1 + posterior / (1 - posterior) / message)
+            message = message / (rest + (1 - rest) * message)
         on = 1 - self._off[:, own].prod(axis=0)
         cells.on[own] += steps[self._cell_gene[own]] * (on - cells.on[own])
         cell_evidence(active, self.graph, cells, self._from_cells)
@@ -126,13 +135,7 @@ class CalibratedGenes:
         """Move the regimes."""
         for channel in self.channels:
             channel.learn(expit(log_odds), step)
-            channel.pool()
 
     def inner_evidence(self) -> Floats:
         """Each gene's evidence less its cells' own terms."""
         return sum((one.regimes.log_evidence for one in self.channels), -self._from_cells)
-
-
-def _observe(effects: list[Effect], genes: Ints, u: Floats) -> None:
-    for effect in effects:
-        effect.observe(genes, u)

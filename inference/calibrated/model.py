@@ -43,7 +43,7 @@ DOWNSTREAM = (
 class CalibratedModel:
     """The calibrated factor graph, and how to read its messages."""
 
-    schedule = Schedule(damping=0.7, fast_steps=2, warm_up=8)
+    schedule = Schedule(damping=0.7, fast_steps=2, warm_up=6, shared_damping=0.7)
 
     def __init__(
         self,
@@ -145,7 +145,7 @@ class CalibratedModel:
     def _causes(self, cells: Ints) -> Causes:
         causes = Causes.of_outliers(np.zeros(len(cells)), np.zeros(len(cells)))
         if (found := self._parts.expression) and (channel := self._parts.by_expression):
-            rows, sources, chance = _active(found.effect, channel.shares[:, 0], cells)
+            rows, sources, chance = _active(found.effect, channel.shares()[:, 0], cells)
             causes.chance[rows], causes.z[rows] = chance, found.z[sources]
         for effect, shares in self._parts.variant_effects():
             rows, sources, chance = _active(effect, shares, cells)
@@ -160,7 +160,7 @@ def _exposure(people: People, measured: Bools, weight: Floats) -> Exposure:
 def _active(effect: Effect, shares: Floats, cells: Ints) -> tuple[Ints, Ints, Floats]:
     """The effect's entries in these cells: their cell's position, source and posterior."""
     places = effect.likelihood.layout.entry_place
-    entries = np.flatnonzero(np.isin(places, cells))
+    entries = np.flatnonzero(np.isin(places, cells, kind="table"))
     sources = effect.entry_sources(entries)
     chance = effect.active[entries] * shares[effect.likelihood.sources.genes[sources]]
     return np.searchsorted(cells, places[entries]), sources, chance

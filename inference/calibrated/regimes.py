@@ -34,25 +34,28 @@ class Regimes:
         shares = np.bincount(self._groups, minlength=len(self._weights)) / genes
         self.weights = np.tensordot(shares, self._weights, 1)
         self._log_prior = np.log(prior / prior.sum())
+        self._log_belief = self._log_prior.copy()
         self.belief = prior / prior.sum()
         self.log_evidence = np.zeros(genes)
         self._evidence = np.ones((genes, len(prior)), dtype=np.float32)
-        self._log_scale = np.zeros(genes)
-        self._log_kappa = np.full(genes, -np.log(100 * genes))
+        self._log_scale, self._kappa = np.zeros((2, genes))
+        self._log_kappa = np.full(genes, -np.inf)
 
     def observe(self, genes: Ints, log_table: Floats) -> None:
         """Take these genes' log likelihood ratios, by state."""
         self._evidence[genes], self._log_scale[genes] = self._by_regime(genes, log_table)
+        self._refresh(genes)
 
-    def pool(self) -> None:
-        """Bring `belief` and `log_evidence` up to date."""
-        self.belief, mean = _pool(self._evidence, self._kappa(), self._log_prior)
-        self.log_evidence = self._log_scale + np.log(mean)
-
-    def weigh(self, chance: Floats, step: float) -> None:
-        """Move κ, given each gene's posterior chance of being causal in this way."""
+    def learn(self, chance: Floats, step: float) -> None:
+        """Move the belief, given each gene's posterior chance of being causal in this way."""
         log_odds = np.log(np.maximum(chance, 1e-300) / np.maximum(1 - chance, 1e-12))
-        self._log_kappa += step * (log_odds - self.log_evidence - self._log_kappa)
+        self._log_kappa = log_odds - self.log_evidence
+        every = np.arange(len(chance))
+        fresh = self._log_prior + _log_product(self._evidence, self._scaled_kappa(every))
+        self._log_belief += step * (fresh - fresh.max() - self._log_belief)
+        belief = np.exp(np.maximum(self._log_belief - self._log_belief.max(), -30))
+        self.belief = belief / belief.sum()
+        self._refresh(every)
 
     def posterior(self, genes: Ints, log_table: Floats) -> Floats:
         """Genes by states, if they are causal in this way."""
@@ -69,11 +72,17 @@ class Regimes:
         states = self.weights @ self.belief
         return float(states @ values / states.sum())
 
-    def _kappa(self) -> Floats:
-        return np.asarray(np.exp(np.clip(self._log_kappa + self._log_scale, -100, 40)))
+    def _scaled_kappa(self, genes: Ints) -> Floats:
+        return np.asarray(np.exp(np.clip(self._log_kappa[genes] + self._log_scale[genes], -30, 30)))
+
+    def _refresh(self, genes: Ints) -> None:
+        self._kappa[genes] = self._scaled_kappa(genes)
+        means = _cavity_means(genes, self._evidence, self._kappa, self.belief.astype(np.float32))
+        self.log_evidence[genes] = self._log_scale[genes] + np.log(means)
 
     def _cavity(self, genes: Ints) -> Floats:
-        return _cavities(genes, self._evidence, self._kappa(), self.belief)
+        cavity = self.belief / (1 + self._kappa[genes, None] * self._evidence[genes])
+        return np.asarray(cavity / (cavity @ np.ones(len(self.belief)))[:, None])
 
     def _by_regime(self, genes: Ints, log_table: Floats) -> tuple[Floats, Floats]:
         table, log_scale = relative_to_largest(log_table, 0.0)
@@ -106,47 +115,32 @@ def with_atypical(weights: Floats) -> Floats:
 
 
 @kernel
-def _pool(evidence: Floats, kappa: Floats, log_prior: Floats) -> tuple[Floats, Floats]:
+def _log_product(evidence: Floats, kappa: Floats) -> Floats:
+    """By regime, Σ log(1 + κ E) over genes. No E is above 1."""
     genes, regimes = evidence.shape
-    belief, product, bound = log_prior.copy(), np.ones(regimes), 1.0
+    logs, product, bound = np.zeros(regimes), np.ones(regimes), 1.0
     for gene in range(genes):
+        odds = kappa[gene]
         for regime in range(regimes):
-            product[regime] *= 1 + kappa[gene] * evidence[gene, regime]
-        bound *= 1 + kappa[gene]
+            product[regime] *= 1 + odds * evidence[gene, regime]
+        bound *= 1 + odds
         if bound > 1e200 or gene == genes - 1:
             for regime in range(regimes):
-                belief[regime] += np.log(product[regime])
+                logs[regime] += np.log(product[regime])
                 product[regime] = 1.0
             bound = 1.0
-    top, total = -np.inf, 0.0
-    for regime in range(regimes):
-        top = max(top, belief[regime])
-    for regime in range(regimes):
-        belief[regime] = np.exp(belief[regime] - top)
-        total += belief[regime]
-    for regime in range(regimes):
-        belief[regime] /= total
-    mean = np.empty(genes)
-    for gene in range(genes):
-        weight = total = 0.0
-        for regime in range(regimes):
-            cavity = belief[regime] / (1 + kappa[gene] * evidence[gene, regime])
-            weight += cavity
-            total += cavity * evidence[gene, regime]
-        mean[gene] = total / weight
-    return belief, mean
+    return logs
 
 
 @kernel
-def _cavities(genes: Ints, evidence: Floats, kappa: Floats, belief: Floats) -> Floats:
-    cavities = np.empty((len(genes), len(belief)))
+def _cavity_means(genes: Ints, evidence: Floats, kappa: Floats, belief: Floats) -> Floats:
+    means = np.empty(len(genes))
     for row in range(len(genes)):
-        total = 0.0
+        own, odds = evidence[genes[row]], np.float32(kappa[genes[row]])
+        weight = total = np.float32(0)
         for regime in range(len(belief)):
-            cavities[row, regime] = belief[regime] / (
-                1 + kappa[genes[row]] * evidence[genes[row], regime]
-            )
-            total += cavities[row, regime]
-        for regime in range(len(belief)):
-            cavities[row, regime] /= total
-    return cavities
+            cavity = belief[regime] / (np.float32(1) + odds * own[regime])
+            weight += cavity
+            total += cavity * own[regime]
+        means[row] = max(total / weight, 1e-30)
+    return means

@@ -48,7 +48,7 @@ class Parts:
     def variant_effects(self) -> Iterator[tuple[Effect, Floats]]:
         """Each effect of variants, with each gene's posterior share of its mode."""
         if channel := self.by_variants:
-            for mode, shares in zip(channel.modes, channel.shares.T, strict=True):
+            for mode, shares in zip(channel.modes, channel.shares().T, strict=True):
                 yield from ((effect, shares) for effect in mode)
 
 
@@ -92,7 +92,7 @@ def describe_genes(parts: Parts) -> dict[str, Any]:
         counts[1:-1] = _variant_counts(parts, variants)
         evidence, mode = (
             parts.by_variants.regimes.log_evidence,
-            parts.by_variants.shares[:, :-1].argmax(axis=1),
+            parts.by_variants.shares()[:, :-1].argmax(axis=1),
         )
         truncating, missense = (
             parts.effects[name].regimes.log_evidence if name in parts.effects else -np.inf
