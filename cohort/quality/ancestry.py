@@ -10,9 +10,15 @@ from ..reconciliation import counted
 from .association import residuals, status_z, two_sided
 from .components import COMPONENTS, Components, Standardised, principal_components, unlinked
 from .markers import Markers
-from .record import Check
+from .record import Check, Verdict
 
-FEWEST_PEOPLE, FEWEST_GENES, FEWEST_ALLELES_PER_PERSON = 30, 100, 10
+FEWEST_PEOPLE, FEWEST_GENES, FEWEST_ALLELES_PER_PERSON = 30, 100, 2
+ROUGH_BELOW = 20
+"""With fewer alleles than this, components show that ancestry differs but misplace many people."""
+
+WARNED_FROM = 200
+"""From this many people, ancestry that cannot be checked is enough to make calls."""
+
 ALLELES_PER_PERSON = 800
 """The markers' entries for an average person, which is what the components cost."""
 
@@ -44,7 +50,8 @@ def check_ancestry(
             f"{counted(int(fitted.sum()), 'people')} are too few to tell ancestry from disease; "
             "if the groups may differ, give components from other data as covariates"
         )
-        return Check("ancestry", "not checked", finding), none
+        exposed = analysed.sum() >= WARNED_FROM and not cohort.covariates
+        return Check("ancestry", "warning" if exposed else "not checked", finding), none
 
     is_case, covariates = cohort.is_case[analysed], cohort.covariate_matrix()[analysed]
 
@@ -83,7 +90,11 @@ def check_ancestry(
         return Check("ancestry", "warning", finding, measures=measures, plot=plot), none
     columns = pd.DataFrame({COLUMN.format(k + 1): components.scores[:, k].round(4) for k in which})
     finding += "added to the covariates (--no-adjust-ancestry leaves them out)"
-    return Check("ancestry", "adjusted", finding, [*columns], measures=measures, plot=plot), columns
+    verdict: Verdict = "adjusted"
+    if alleles < ROUGH_BELOW:
+        finding += "; so few variants place people only roughly, and some calls may still be false"
+        verdict = "warning"
+    return Check("ancestry", verdict, finding, [*columns], measures=measures, plot=plot), columns
 
 
 def choose_markers(markers: Markers) -> Markers:

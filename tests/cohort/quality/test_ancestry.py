@@ -108,14 +108,27 @@ def test_disease_genes_are_not_taken_for_ancestry(genes, linked):
 def test_sex_chromosomes_are_no_markers_of_ancestry():
     dosages = two_populations(COMMON)
     cohort = cohort_of(dosages, LEANING, variants=variants_of(dosages, chromosome="chrX"))
-    assert control_quality(cohort).quality["ancestry"].verdict == "not checked"
+    assert control_quality(cohort).quality["ancestry"].finding.startswith("0 shared variants")
 
 
 @pytest.mark.parametrize("dosages", [two_populations(COMMON[::50]), np.tile(np.eye(400), (10, 1))])
 def test_a_panel_or_a_file_of_singletons_says_that_it_cannot_tell(dosages):
-    check = control_quality(cohort_of(dosages, LEANING)).quality["ancestry"]
-    assert check.verdict == "not checked"
-    assert "too few to tell ancestry from disease" in check.finding
+    cohort = cohort_of(dosages, LEANING, origin=DRIFTED * 1)
+    for covariates, verdict in ((), "warning"), (["origin"], "not checked"):
+        check = control_quality(cohort.with_covariates(*covariates)).quality["ancestry"]
+        assert (check.verdict, check.covariates) == (verdict, [])
+        assert "too few to tell ancestry from disease" in check.finding
+
+
+def test_a_large_panel_is_adjusted_with_a_warning_that_this_is_rough():
+    rng, frequencies = np.random.default_rng(6), np.full(600, 0.005)
+    dosages = np.hstack([draw(rng, frequencies, 400, drift=0.03), draw(rng, frequencies, 1600)])
+    checked = control_quality(cohort_of(dosages, np.arange(2000) < 800))
+    assert (checked.quality["ancestry"].verdict, checked.covariates[0]) == (
+        "warning",
+        "ancestry_PC1",
+    )
+    assert "only roughly" in checked.quality["ancestry"].finding
 
 
 def test_products_are_those_of_the_dense_matrix_across_tiles_of_people():
