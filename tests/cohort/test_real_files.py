@@ -41,7 +41,8 @@ def test_a_vep_vcf(formats):
     assert len(expected) > 80
     assert dosages(cohort) == expected
     assert cohort.variants["harmfulness"].notna().mean() > 0.9
-    assert not cohort.reconciliation.warnings
+    (warning,) = account(cohort, "vcf").warnings
+    assert "carrier calls have low quality" in warning
 
 
 def test_a_snpeff_vcf_without_coding_variants_says_so(formats):
