@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse, stats
 from scipy.special import expit
 
 from genemech.inference.calibrated import module_prior
@@ -62,3 +63,21 @@ def test_a_ring_of_weak_genes_cannot_hold_itself_up_without_a_root():
     assert believed[0] > 0.5
     assert ring.loop_correction() < 0.25
     assert settled_prior(chain, evidence)[0].loop_correction() == pytest.approx(1, abs=1e-3)
+
+
+def test_without_a_network_the_posteriors_are_those_of_a_plain_sum_over_the_number_of_genes():
+    evidence = np.random.default_rng(0).normal(-1, 1.5, 2000)
+    evidence[:6] = 4, 6, 8, 10, 12, 30
+    weights = GeneWeights(np.ones(2000), pd.DataFrame())
+    prior = module_prior.ModulePrior(sparse.csr_array((2000, 2000)), 20, weights)
+    for _ in range(60):
+        log_odds = prior.update(evidence, 0.7)
+        prior.learn(0.7)
+
+    counts = 0.25 * 2.0 ** np.arange(11)
+    guessed, few = stats.norm.pdf(np.log(counts), np.log(20), 1.5), stats.norm.pdf(np.log(counts))
+    odds = np.outer(counts / 2000, np.exp(evidence))
+    joint = 0.7 * guessed / guessed.sum() + 0.3 * few / few.sum()
+    joint *= ((1 + odds) / (1 + counts[:, None] / 2000)).prod(axis=1)
+    expected = joint @ (odds / (1 + odds)) / joint.sum()
+    assert expit(log_odds + evidence) == pytest.approx(expected, abs=1e-6)

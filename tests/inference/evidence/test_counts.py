@@ -1,0 +1,72 @@
+"""Read counts, and outliers that must not hide themselves."""
+
+import numpy as np
+import pytest
+
+from genemech import fit
+from genemech.inference.evidence.counts import is_counts, standardise_counts
+from genemech.inference.evidence.expression import cohort_outliers
+from genemech.runtime.threads import SERIAL
+from support.cohorts import make_cohort
+
+GENES, PEOPLE = 600, 150
+STATUS = np.arange(PEOPLE) < 75
+
+
+def reads(seed=0):
+    """From 5 to 5,000 reads, with three latent factors and a tenfold range of depth."""
+    rng = np.random.default_rng(seed)
+    depth = rng.permutation(np.geomspace(0.3, 3, PEOPLE))
+    logs = rng.normal(0, 0.25, (GENES, 3)) @ rng.normal(size=(3, PEOPLE))
+    logs += rng.normal(0, 0.1, logs.shape)
+    return rng.poisson(np.geomspace(5, 5000, GENES)[:, None] * depth * np.exp(logs)) * 1.0, depth
+
+
+def residuals(counts):
+    return standardise_counts(np.float32(counts), make_cohort(STATUS, z=counts), SERIAL)[0]
+
+
+def test_counts_are_told_from_other_levels():
+    counts, _ = reads()
+    kinds = counts, counts / 1.7, np.log2(1 + counts), counts - 30
+    assert [is_counts(values) for values in kinds] == [True, False, False, False]
+
+
+def test_residuals_are_standard_at_every_depth():
+    counts, depth = reads()
+    z = residuals(counts)
+    for genes in (slice(0, 150), slice(450, None)):
+        for people in (depth < 0.5, depth > 2):
+            assert z[genes][:, people].std() == pytest.approx(1, abs=0.15)
+            assert (np.abs(z[genes][:, people]) > 3).mean() < 0.01
+
+
+def test_a_gene_with_hardly_any_reads_is_not_measured():
+    counts, _ = reads()
+    counts[0] = np.arange(PEOPLE) % 2
+    assert np.isnan(residuals(counts)).any(axis=1).tolist() == [True] + [False] * (GENES - 1)
+
+
+@pytest.mark.parametrize("factor", [0.4, 0.001, 50])
+def test_outliers_of_any_size_are_called_and_leave_the_other_levels_alone(factor):
+    counts, _ = reads()
+    before = residuals(counts)[500]
+    counts[500, :12] = np.rint(counts[500, :12] * factor)
+    after = residuals(counts)[500]
+    assert np.abs(after[:12]).min() > 4
+    assert np.abs(after - before)[12:].mean() < 0.25
+    assert fit(make_cohort(STATUS, z=counts)).called == ["G500"]
+
+
+def test_outliers_are_reused_only_while_the_cohort_is_the_same():
+    cohort = make_cohort(STATUS, z=reads()[0])
+
+    def outliers(cohort):
+        return cohort_outliers(cohort, None, SERIAL, as_published=False)
+
+    first = outliers(cohort)
+    assert outliers(cohort.without("network")) is first
+    assert outliers(cohort.with_status(~STATUS)) is not first
+    assert outliers(cohort).z[500, 0] > -5
+    cohort.expression.iloc[500, 0] = 0
+    assert outliers(cohort).z[500, 0] < -5
