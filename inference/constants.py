@@ -67,13 +67,13 @@ EXPRESSION_REGIMES = ((0.4, (1.0, 0.0)), (0.2, (0.5, 0.5)), (0.4, (0.0, 1.0)))
 EXCESS_RANGE = (0.6, 0.7)
 """Grid of a gene's affected people: from this many up to this share of the cases."""
 
-EXCESS_RISK_RATIOS = ((0.9, 60.0), (0.1, 4.0))
+EXCESS_RISK_RATIOS = ((0.93, 70.0), (0.07, 4.0))
 """Their R, with its chance: nearly all are cases, unless the gene also has them by nature."""
 
 OUTLIER_SIZES = ((2.0, 1.0), (3.0, 1.15), (4.1, 1.25), (5.7, 1.6), (8.0, 2.4), (13.0, 4.5))
 """Grid of an aberrant level's mean and SD, in the SDs of ordinary levels."""
 
-LOG_FOLDS = (0.45, 0.62, 0.85, 1.2, 2.0)
+LOG_FOLDS = (0.5, 0.68, 0.92, 1.5)
 """Grid of a typical loss of expression, in natural logs. One lost allele is 0.69."""
 
 SIZE_SPREAD = 0.2
@@ -87,7 +87,7 @@ BACKGROUND_TAIL = 0.05
 BURDEN_EXPONENTS = (0.0, 0.45, 0.95)
 """Grid of γ: if cases make carriers K times as many, there are K^γ times as many variants."""
 
-BURDENED_GENES = 3.0
+BURDENED_GENES = 1.0
 """At least so many genes are taken to have an excess for other reasons than disease. Tuned."""
 
 LEAN_SD = 0.1

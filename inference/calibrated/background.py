@@ -15,8 +15,11 @@ from ..evidence.mixtures import log_weighted_sum, mixture_weights
 from .effect import Exposure
 
 _LOG_LEANS = np.linspace(-3, 3, 121)
-_SIGNIFICANT_GAIN = 2.0
-"""Drift is believed if it raises the log likelihood by this: a one-sided test at about 2%."""
+ODD_ROWS = 5
+"""So many rows may lean for reasons of their own, as protective genes do, and show no drift."""
+
+_SIGNIFICANT_GAIN = 4.0
+"""Drift is believed if it raises the log likelihood by this: a one-sided test at about 0.2%."""
 
 
 def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total: int) -> float:
@@ -49,8 +52,8 @@ class Drift(NamedTuple):
     gain: float
 
 
-def drift(cases: Ints, carriers: Ints, expected: Floats) -> Drift:
-    """How rows lean without any disease, if their log lean is Laplace about 0.
+def drift(cases: Ints, carriers: Ints, expected: Floats, *, heavy: bool = True) -> Drift:
+    """How rows lean without any disease, if their log lean is Laplace about 0, or else normal.
 
     Ancestry and batches move a row's carriers to either group, and a disease to cases alone. The
     SD is the likeliest one, given that some rows may be causal.
@@ -58,6 +61,10 @@ def drift(cases: Ints, carriers: Ints, expected: Floats) -> Drift:
     if not len(cases):
         return Drift(0.0, np.zeros(0), 0.0)
     share = np.clip(expected / np.maximum(carriers, 1e-9), 1e-4, 1 - 1e-4)
+    # A lean that all rows share must not pass for drift.
+    say = 1 / (1 + carriers / 4)
+    offset = say @ (cases - expected) / (say @ (carriers * share * (1 - share)) + 1)
+    share = expit(logit(share) + offset)
     keys = (carriers * (cases.max() + 1) + cases) * 2000 + np.round(50 * logit(share))
     _, first, inverse, repeats = np.unique(keys, True, True, True)
 
@@ -67,22 +74,22 @@ def drift(cases: Ints, carriers: Ints, expected: Floats) -> Drift:
 
     by_lean = log_ratios(_LOG_LEANS)
     scale = by_lean.max(axis=1, keepdims=True)
-    density = np.exp(
-        -np.sqrt(2) * np.abs(_LOG_LEANS[:, None]) / np.maximum(constants.DISPERSIONS, 1e-3)
-    )
+    distance = np.abs(_LOG_LEANS[:, None]) / np.maximum(constants.DISPERSIONS, 1e-3)
+    density = np.exp(-np.sqrt(2) * distance if heavy else -(distance**2) / 2)
     by_sd = scale + np.log(np.exp(by_lean - scale) @ (density / density.sum(axis=0)) + 1e-300)
-    causal, fits = log_ratios(np.log(constants.RISK_RATIOS[1:])), []
+    causal, gains = log_ratios(np.log(constants.RISK_RATIOS[1:])), [0.0]
+    fits: list[Floats] = []
     start = np.append(1.0, np.full(causal.shape[1], 0.001))
     for null in by_sd.T:
         columns = np.column_stack([null, causal])
-        weights = mixture_weights(columns, start, repeats=repeats)
-        fits.append(repeats @ log_weighted_sum(columns, weights))
-        if fits[-1] < max(fits) - _SIGNIFICANT_GAIN:
-            break
-    best = int(np.argmax(fits)) if max(fits) > fits[0] + _SIGNIFICANT_GAIN else 0
-    return Drift(
-        constants.DISPERSIONS[best], by_sd[inverse, best] * (best > 0), fits[best] - fits[0]
-    )
+        fits.append(log_weighted_sum(columns, mixture_weights(columns, start, repeats=repeats)))
+        if len(fits) > 1:
+            by_row = fits[-1] - fits[0]
+            gains.append(repeats @ by_row - np.sort(by_row[inverse])[-ODD_ROWS:].clip(0).sum())
+            if gains[-1] < max(gains) - _SIGNIFICANT_GAIN:
+                break
+    best = int(np.argmax(gains)) if max(gains) > _SIGNIFICANT_GAIN else 0
+    return Drift(constants.DISPERSIONS[best], by_sd[inverse, best] * (best > 0), gains[best])
 
 
 def burden_shares(

@@ -114,7 +114,10 @@ def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
 
 
 def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
-    """From the variants that may well be functional, and are too rare to drift one by one."""
+    """From the variants that may well be functional, and are too rare to drift one by one.
+
+    A sum over many variants has no heavy tail.
+    """
     rare = variants.carriers.counts[sources.variants[:, 0]] < constants.FOUNDER_CARRIERS
     rows = np.flatnonzero(rare & (kinds >= SCORE_BINS // 2))
     people, exposure = sources.people[rows].astype(bool), variants.exposure
@@ -124,7 +127,7 @@ def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
     cases, carriers, chance = (
         np.bincount(sources.genes[rows], one, variants.genes) for one in by_source
     )
-    return drift(cases, carriers, chance.astype(float))
+    return drift(cases, carriers, chance.astype(float), heavy=False)
 
 
 def _regimes(ratios: Floats, curves: int, genes: int) -> Regimes:

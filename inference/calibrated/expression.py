@@ -68,7 +68,8 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
 
     steps = np.round(np.log(outliers.spread.clip(0.03, 3)) / np.log(SPREAD_STEP))
     steps, groups = np.unique(steps, return_inverse=True)
-    manners = [_manner_regimes(sizes[:, 0], SPREAD_STEP**step) for step in steps]
+    steady = np.quantile(outliers.spread[outliers.measured > 0].clip(0.03, 3), 0.25)
+    manners = [_manner_regimes(sizes[:, 0], SPREAD_STEP**step, float(steady)) for step in steps]
     weights = excess_weights(levels, np.array(manners, dtype=np.float32))
     regimes = Regimes(weights, np.ones(weights.shape[2]), genes, groups)
     ratios = len(likelihood.ratios)
@@ -132,11 +133,12 @@ def _background(counts: Floats, values: float) -> Floats:
     )
 
 
-def _manner_regimes(sizes: Floats, spread: float) -> Floats:
+def _manner_regimes(sizes: Floats, spread: float, steady: float) -> Floats:
     """Side and size by regimes, for a gene of this spread.
 
     Genes are lowered, raised or either. They move by any amount, by a typical number of SDs, or by
-    a typical fold, which is many SDs in a steady gene and may be invisible in a noisy one.
+    a typical fold, which is many SDs in a steady gene and may be invisible in a noisy one. A fold
+    acts in any gene, or mostly in the `steady` ones, as dosage-sensitive genes tend to be.
     """
     typical = np.append(sizes[1:4], np.array(constants.LOG_FOLDS) / spread)
     near = around(
@@ -145,8 +147,9 @@ def _manner_regimes(sizes: Floats, spread: float) -> Floats:
         constants.SIZE_SPREAD,
     )[1:]
     any_size = np.full((len(sizes), 1), 1 / len(sizes))
-    by_size = np.hstack([near[:, :3], any_size, near[:, 3:], any_size, any_size])
-    lowered = np.repeat([0.5, 0.98, 0.02], [4, len(constants.LOG_FOLDS) + 1, 1])
+    by_fold = np.hstack([near[:, 3:], near[:, 3:] * min(1.0, (steady / spread) ** 3)])
+    by_size = np.hstack([near[:, :3], any_size, by_fold, any_size, any_size])
+    lowered = np.repeat([0.5, 0.98, 0.02], [4, by_fold.shape[1] + 1, 1])
     return np.vstack([lowered * by_size, (1 - lowered) * by_size])
 
 

@@ -142,5 +142,5 @@ def _cavity_means(genes: Ints, evidence: Floats, kappa: Floats, belief: Floats) 
             cavity = belief[regime] / (np.float32(1) + odds * own[regime])
             weight += cavity
             total += cavity * own[regime]
-        means[row] = max(total / weight, 1e-30)
+        means[row] = total / weight + 1e-30
     return means

@@ -20,18 +20,18 @@ EARLY_STOP_RATIO = 0.85
 """If the first estimate of the top factor is below this share of the bar, the search ends."""
 
 
-def shared_basis(
-    z: Floats, covariates: Floats, is_case: Bools, gene_order: Ints, workers: Workers
-) -> Floats:
-    """People by orthonormal columns that span the covariates and the latent factors.
+def new_directions(columns: Floats, removed: Floats, is_case: Bools) -> Floats:
+    """People by orthonormal columns: what these add to the directions already removed.
 
-    Both are centred within cases and within controls, so neither can stand in for status.
+    They are centred within cases and within controls, so none can stand in for status.
     """
-    basis = np.column_stack([covariates, _latent_factors(z, is_case, gene_order, workers)])
-    if basis.shape[1]:
-        vectors, values, _ = np.linalg.svd(_centred(basis, is_case), full_matrices=False)
-        basis = vectors[:, values > 1e-6 * max(values[0], 1)]
-    return basis.astype(np.float32)
+    if not columns.shape[1]:
+        return columns.astype(np.float32)
+    columns = _centred(columns.astype(float), is_case)
+    vectors, values, _ = np.linalg.svd(
+        columns - removed @ (removed.T @ columns), full_matrices=False
+    )
+    return np.asarray(vectors[:, values > 1e-4 * max(values[0], 1)], dtype=np.float32)
 
 
 def remove_basis(z: Floats, basis: Floats, workers: Workers) -> None:
@@ -53,7 +53,7 @@ def rescale_noisy_samples(z: Floats, workers: Workers) -> None:
     rows = rows_per_block(z.shape[1])
     powers, counts = np.sum(
         workers.map(
-            lambda block: _fourth_powers(z[block], 2 * constants.CLIP),
+            lambda block: _fourth_powers(z[block], constants.CLIP),
             len(z),
             rows,
         ),
@@ -72,11 +72,16 @@ def _centred(columns: Floats, is_case: Bools) -> Floats:
     return columns
 
 
-def _latent_factors(z: Floats, is_case: Bools, gene_order: Ints, workers: Workers) -> Floats:
-    """People by factors: the principal components beyond the Marchenko-Pastur edge."""
+def latent_factors(
+    z: Floats, removed: int, is_case: Bools, gene_order: Ints, workers: Workers
+) -> Floats:
+    """People by factors: the principal components beyond the Marchenko-Pastur edge.
+
+    `removed` directions have been regressed out already.
+    """
     genes, people = z.shape
-    most = int(min(constants.MOST_FACTORS, people // constants.PEOPLE_PER_FACTOR))
-    if genes < FEWEST_GENES_TO_NORMALISE or most == 0:
+    most = int(min(constants.MOST_FACTORS, people // constants.PEOPLE_PER_FACTOR)) - removed
+    if genes < FEWEST_GENES_TO_NORMALISE or most <= 0:
         return np.empty((people, 0))
     # The random start is tied to the genes' names, so no order of rows or columns changes it.
     start = np.empty((genes, most + 4), dtype=np.float32)
@@ -85,19 +90,16 @@ def _latent_factors(z: Floats, is_case: Bools, gene_order: Ints, workers: Worker
     image = np.sum(
         workers.map(lambda b: _clipped(z[b], constants.CLIP).T @ start[b], genes, rows), axis=0
     )
-    edge = (1 + constants.NOISE_MARGIN) * (np.sqrt(genes) + np.sqrt(people)) ** 2
+    free = people - removed
+    edge = (1 + constants.NOISE_MARGIN) * (np.sqrt(genes) + np.sqrt(free)) ** 2 * people / free
     for _ in range(POWER_ITERATIONS):
         basis = np.linalg.qr(_centred(image, is_case))[0]
         image = _covariance_times(z, basis, workers)
         variances, directions = np.linalg.eigh(basis.T @ image)
         if variances[-1] < EARLY_STOP_RATIO * edge:
             break
-    # Strong factors leave less noise, against which weaker ones then stand out.
-    descending = variances[::-1]
-    noise = (1 - np.cumsum(np.append(0, descending[:-1])) / (genes * people)).clip(0.05)
-    noise *= people / (people - np.arange(len(noise))).clip(1)
-    count = min(most, int(np.cumprod(descending > edge * noise).sum()))
-    return np.asarray((image @ directions / np.maximum(variances, 1))[:, len(variances) - count :])
+    factors = image @ directions / np.maximum(variances, 1)
+    return np.asarray(factors[:, variances > edge][:, -most:])
 
 
 def _covariance_times(z: Floats, basis: Floats, workers: Workers) -> Floats:

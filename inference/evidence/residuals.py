@@ -6,7 +6,7 @@ from ...cohort.cohort import Cohort
 from ...runtime.arrays import Bools, Floats, Ints, log_sum
 from ...runtime.compiled import kernel
 from ...runtime.threads import Workers, rows_per_block
-from .latent_factors import remove_basis, rescale_noisy_samples, shared_basis
+from .latent_factors import latent_factors, new_directions, remove_basis, rescale_noisy_samples
 from .mixtures import mixture_weights
 from .normalisation import median_and_spread
 
@@ -17,6 +17,7 @@ TRIMMED_SD = 0.9546
 TRIMMED_MEAN_VARIANCE = 1.12
 """The variance of the trimmed mean of normal values, relative to that of their mean."""
 
+ROUNDS = 3
 SHIFT_SPREADS = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4])
 
 
@@ -45,8 +46,14 @@ def residuals(
     is_case = cohort.is_case[cohort.expression_samples]
     spread = standardise(levels, is_case, workers)
     covariates = cohort.covariate_matrix()[cohort.expression_samples]
-    basis = shared_basis(levels, covariates, is_case, gene_order, workers)
-    if basis.shape[1]:
+    basis = np.empty((len(is_case), 0), dtype=np.float32)
+    # Weak factors stand out only once strong ones are gone, and the genes are scaled again.
+    for _ in range(ROUNDS):
+        factors = latent_factors(levels, basis.shape[1], is_case, gene_order, workers)
+        fresh = new_directions(np.column_stack([covariates, factors]), basis, is_case)
+        if not fresh.shape[1]:
+            break
+        basis, covariates = np.column_stack([basis, fresh]), covariates[:, :0]
         remove_basis(levels, basis, workers)
         spread = spread * standardise(levels, is_case, workers)
     free = np.maximum(1 - (basis**2).sum(axis=1), 0.25)
