@@ -4,7 +4,8 @@
     python benchmarks/startup.py ../release
 
 The argument is a folder that holds the other version as `genemech`. The two take turns, so that
-a busy machine slows both alike. Times are CPU seconds of the whole process.
+a busy machine slows both alike. Times are wall seconds of the whole process, since a first fit
+compiles on two cores.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -28,7 +30,7 @@ READ = "import genemech, sys; genemech.load_cohort(samples='people.tsv', express
 
 
 def run(arguments, package, folder, cache):
-    """CPU seconds and peak megabytes of Python with `package` as genemech."""
+    """Seconds and peak megabytes of Python with `package` as genemech."""
     settings = {
         "PYTHONPATH": str(package),
         "GENEMECH_CACHE": str(folder / cache),
@@ -36,6 +38,7 @@ def run(arguments, package, folder, cache):
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
         "PYTHONDONTWRITEBYTECODE": "",
     }
+    started = time.perf_counter()
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(
             [sys.executable, *arguments],
@@ -47,7 +50,7 @@ def run(arguments, package, folder, cache):
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit((folder / "log").read_text())
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
 def compare(label, arguments, packages, folder, repeats):
@@ -100,7 +103,7 @@ def main():
                 folder,
                 "no",
             )
-        print("| work | the release | now | ratio of CPU time |\n| --- | --- | --- | --- |")
+        print("| work | the release | now | ratio |\n| --- | --- | --- | --- |")
         if given.only != "expression":
             run(SIMULATE.split(), packages["then"], folder, "simulate")
             compare("first fit", FIT.split(), packages, folder, 1)

@@ -58,6 +58,7 @@ def fit(
 ) -> None:
     """Find the genes that explain a cohort's disease, and write tables and a report."""
     from ..inference.permutations import check_permutations
+    from ..runtime.compiled import compiling_ahead
 
     settings = Settings(**choices)
     if complexity is not None:
@@ -74,7 +75,8 @@ def fit(
     check_permutations(permutations, seed, fewest=0)
     if save_cohort is not None and (save_cohort.exists() or save_cohort.resolve() == out.resolve()):
         raise InputError(f"{save_cohort}: --save-cohort needs a new folder of its own")
-    results = _run(sources, settings, out, save_cohort, (permutations, seed), report=report)
+    with compiling_ahead("genemech.inference.warm_up", settings.model):
+        results = _run(sources, settings, out, save_cohort, (permutations, seed), report=report)
     _summarise(results, out / "report.html" if report else out)
 
 

@@ -1,8 +1,11 @@
 """Compilation of hot loops with Numba, cached outside the installation."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -28,6 +31,27 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _FAST_MATH,
     "no_cfunc_wrapper": True,
 }
+
+_waiting: list[Callable[[], None]] = []
+"""What to do when a kernel is first found missing from the cache."""
+
+
+@contextmanager
+def compiling_ahead(module: str, *arguments: str) -> Iterator[None]:
+    """If anything has to be compiled, run `module` on a spare core, to compile what comes next."""
+    with ExitStack() as running:
+
+        def start() -> None:
+            command, quiet = [sys.executable, "-P", "-m", module, *arguments], subprocess.DEVNULL
+            with suppress(OSError):  # this process then compiles everything itself
+                process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                running.enter_context(process)
+                running.callback(process.kill)
+
+        if (os.cpu_count() or 1) > 1:
+            _waiting.append(start)
+        running.callback(_waiting.clear)
+        yield
 
 
 def kernel(function: Function) -> Function:
@@ -83,6 +107,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
                 self.flush()
         if found is None:
             _announce()
+            while _waiting:
+                _waiting.pop()()
             target_context.refresh()
         return found
 

@@ -19,7 +19,6 @@ from scipy import sparse
 
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.compiled import kernel
-from ..engine.graph import spans
 from .regimes import Regimes
 
 SETTLED_BELOW = 1e-4
@@ -99,11 +98,14 @@ class Likelihood:
     ) -> None:
         self.ratios, self.exclusive, self.sources = ratios, exclusive, sources
         self._functional = np.ascontiguousarray(functional)
-        start, people = sources.people.indptr.astype(np.int64), sources.people.indices
+        start, people = (
+            sources.people.indptr.astype(np.int64),
+            sources.people.indices.astype(np.int32, copy=False),
+        )
         described = sources.lean, sources.log_drift
         scale, cases, live = _scales(start, people, *described, exposure, ratios, exclusive)
         self.live, rest = np.flatnonzero(live), np.flatnonzero(~(live | exclusive))
-        people = people[spans(start, self.live)]
+        people = sources.people[self.live].indices
         self.cases = people[exposure.is_case[people]].astype(np.int32)
 
         def layout(rows: Ints, entries: Ints) -> Layout:
@@ -129,9 +131,9 @@ class Likelihood:
     def activate(self, genes: Ints, states: Floats, u: Floats, out: tuple[Floats, Floats]) -> None:
         """From the genes' posterior states, write each live source's chance of being functional,
         and each entry's chance of being a case because of it."""
-        _activate(
-            genes, states, self.layout, u, self.ratios, self._functional, self.exclusive, *out
-        )
+        factors = self.layout, u, self.ratios, self._functional, self.exclusive
+        sums = _combine(genes if self.exclusive else genes[:0], *factors)[0]
+        _activate(genes, states, sums, *factors, *out)
 
     def _log_table(self, genes: Ints, layout: Layout, u: Floats, exclusive: bool) -> Floats:
         table = np.empty((len(genes), self._functional[0].size), dtype=np.float32)
@@ -305,6 +307,7 @@ def _combine(
 def _activate(
     genes: Ints,
     states: Floats,
+    sums: Floats,
     layout: Layout,
     u: Floats,
     ratios: Floats,
@@ -315,7 +318,6 @@ def _activate(
 ) -> None:
     levels, run = functional.shape[1], functional.shape[2]
     own, by_level = np.empty(levels), np.empty(levels)
-    sums = _combine(genes if exclusive else genes[:0], layout, u, ratios, functional, exclusive)[0]
     for row in range(len(genes)):
         first, stop = layout.source_start[genes[row]], layout.source_start[genes[row] + 1]
         for source in range(first, stop):

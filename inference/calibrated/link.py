@@ -52,7 +52,7 @@ class GradedLink:
             tables[row], self._means[row] = _normalised(table, cases, self.ratio)
         # Independent genes need no limit: ψ is 1 for every count.
         tables[self._dispersions <= 1] = np.eye(self.head + 2)[-1]
-        self._belief, cavities = pool(cases @ tables.T, np.zeros(len(tables)))
+        self._belief, cavities = pool(cases @ tables.T)
         terms = np.zeros_like(moments)
         terms[self._is_case] = cavities @ tables
         return terms

@@ -35,7 +35,7 @@ class ModulePrior:
         self._start = adjacency.indptr.astype(np.int64)
         self._reverse = reverse_edges(adjacency)
         self._reach = 1 / np.maximum(np.diff(self._start), 1)
-        self._edges = np.zeros((adjacency.nnz, 2))
+        self._edges = np.zeros((2, adjacency.nnz), dtype=np.float32)
         self.weights = weights
         self.cohesion = constants.PRIOR_COHESION if adjacency.nnz else 0.0
         self._root_choices = ROOT_COUNTS[max(genes / 4, 1) > ROOT_COUNTS] / genes
@@ -73,7 +73,7 @@ class ModulePrior:
         )
         posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
         self.weights.learn(posterior, step)
-        if len(self._edges):
+        if self._edges.size:
             self._learn_cohesion(posterior, step)
 
     def loop_correction(self) -> float:
@@ -86,7 +86,7 @@ class ModulePrior:
         messages, log_prior = self._root_messages()
         log_total = log_sum(np.log(messages).sum(axis=0) + log_prior) - log_sum(log_prior)
         log_total += np.log1p(self._as_child / self._against()).sum()
-        adopted = self._edges[:, 0] * self._edges[self._reverse, 1]
+        adopted = self._edges[0] * self._edges[1, self._reverse].astype(float)
         log_total -= np.log1p(adopted + adopted[self._reverse]).sum() / 2
         none = float(np.exp(-np.clip(log_total, 1e-9, 600)))
         roots = (self._root_odds / (self._against() + self._root_odds + self._as_child)).sum()
@@ -95,7 +95,7 @@ class ModulePrior:
 
     def network_share(self) -> Floats:
         """The latest prior log odds, less those of an average gene with the same weight."""
-        if not len(self._edges):
+        if not self._edges.size:
             return np.zeros(len(self._log_odds))
         share = self._log_odds - self.weights.logs
         return np.asarray(share - logit(expit(share).mean()))
@@ -149,8 +149,8 @@ def pass_messages(
         child_odds: by gene, its odds of making a given neighbour its child.
         root_odds: by gene.
         evidence: by gene, the log likelihood ratio.
-        edges: by edge, this gene's odds of being the neighbour's child, per unit of the neighbour's
-            `child_odds`; and its weight as the neighbour's parent. Updated in place.
+        edges: two rows by edge. This gene's odds of being the neighbour's child, per unit of the
+            neighbour's `child_odds`; and its weight as the neighbour's parent. Changed in place.
         step: the share of each message's change that is taken.
 
     Returns:
@@ -159,27 +159,30 @@ def pass_messages(
     """
     as_parent, as_child, surplus = np.empty(len(evidence)), np.empty(len(evidence)), 0.0
     children, adoptions = np.empty(len(evidence)), np.empty(len(evidence))
+    upward, downward = edges[0], edges[1]
     for gene in range(len(evidence)):
-        back, sent = reverse[start[gene] : start[gene + 1]], edges[start[gene] : start[gene + 1]]
+        first, stop = start[gene], start[gene + 1]
+        back, to_parent, to_child = reverse[first:stop], upward[first:stop], downward[first:stop]
         degree, odds, root = len(back), child_odds[gene], root_odds[gene]
-        log_weight, product, parents = -degree * np.log1p(odds), 1.0, 0.0
+        product, parents = 1.0, 0.0
         for edge in range(degree):
-            children[edge] = 1 + odds * edges[back[edge], 0]
-            adoptions[edge] = edges[back[edge], 1]
-            product *= children[edge]
-            if product > 1e100:
-                log_weight, product = log_weight + np.log(product), 1.0
-        for edge in range(degree):
+            children[edge] = 1 + odds * upward[back[edge]]
             # A gene's own parent is not among the neighbours that it failed to make its child.
-            adoptions[edge] *= (1 + odds) / children[edge]
+            adoptions[edge] = downward[back[edge]] * (1 + odds) / children[edge]
+            product *= children[edge]
             parents += adoptions[edge]
-        as_parent[gene], as_child[gene] = log_weight + np.log(product), parents
-        against = np.exp(-min(max(evidence[gene] + as_parent[gene], -300.0), 300.0))
+        log_weight = np.log(product)
+        if product > 1e300:
+            log_weight = 0.0
+            for edge in range(degree):
+                log_weight += np.log(children[edge])
+        as_parent[gene], as_child[gene] = log_weight - degree * np.log1p(odds), parents
+        against = np.exp(-min(max(evidence[gene] + as_parent[gene], -35.0), 300.0))
         tries = degree * (root + parents) - parents
         surplus += (parents - tries * odds / (1 + odds)) / (against + root + parents)
         for edge in range(degree):
             causal = root + max(parents - adoptions[edge], 0.0)
             scale = 1 / (against * children[edge] + causal)
-            sent[edge, 0] += step * ((1 + odds) * scale - sent[edge, 0])
-            sent[edge, 1] += step * (odds * causal * scale - sent[edge, 1])
+            to_parent[edge] += step * ((1 + odds) * scale - to_parent[edge])
+            to_child[edge] += step * (odds * causal * scale - to_child[edge])
     return as_parent, as_child, surplus

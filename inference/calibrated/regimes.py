@@ -81,8 +81,9 @@ class Regimes:
         self.log_evidence[genes] = self._log_scale[genes] + np.log(means)
 
     def _cavity(self, genes: Ints) -> Floats:
-        cavity = self.belief / (1 + self._kappa[genes, None] * self._evidence[genes])
-        return np.asarray(cavity / (cavity @ np.ones(len(self.belief)))[:, None])
+        cavity = self._evidence[genes] * self._kappa[genes, None].astype(np.float32) + 1
+        np.divide(self.belief.astype(np.float32), cavity, out=cavity)
+        return np.asarray(cavity / (cavity @ np.ones(len(self.belief), np.float32))[:, None])
 
     def _by_regime(self, genes: Ints, log_table: Floats) -> tuple[Floats, Floats]:
         table, log_scale = relative_to_largest(log_table, 0.0)

@@ -28,7 +28,7 @@ class PaperLink:
     def terms(self, moments: Floats) -> Floats:
         """People by head + 2 terms, given each person's expectations of the same functions."""
         fits = np.where(self._is_case, moments @ self._case.T, moments @ self._control.T)
-        self._belief, cavities = pool(fits, np.zeros(fits.shape[1]))
+        self._belief, cavities = pool(fits)
         return np.where(self._is_case, cavities @ self._case, cavities @ self._control)
 
     def summary(self) -> dict[str, float]:

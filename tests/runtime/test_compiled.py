@@ -70,3 +70,27 @@ def test_kernels_work_with_no_cache_at_all(monkeypatch):
 
     monkeypatch.setattr(compiled, "cache_folder", lambda: None)
     assert compiled.kernel(lambda x: x + 1)(1) == 2
+
+
+def test_a_second_process_compiles_ahead_only_while_the_cache_is_cold(tmp_path):
+    (tmp_path / "ahead.py").write_text("import sys; open(sys.argv[1], 'w')")
+    started = tmp_path / "started"
+    program = (
+        PROGRAM.partition("with explained")[0]
+        + f"""
+import os, time
+from genemech.runtime import compiled
+os.cpu_count = lambda: 2
+os.environ["PYTHONPATH"] = {str(tmp_path)!r}
+with compiled.compiling_ahead("ahead", {str(started)!r}):
+    outer(20)
+    while not compiled._waiting and not os.path.exists({str(started)!r}):
+        time.sleep(0.01)
+"""
+    )
+    (tmp_path / "program.py").write_text(program)
+    for cold in (True, False):
+        with start(tmp_path) as process:
+            assert process.wait(60) == 0
+        assert started.exists() == cold
+        started.unlink(missing_ok=True)

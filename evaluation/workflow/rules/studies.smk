@@ -32,7 +32,7 @@ rule compile:
     benchmark: files.benchmark("compile")
     priority: FIRST + 1
     resources: mem_mb=1000, runtime=10
-    shell: python("evaluation.workflow.compilation:compile_models")
+    shell: python("inference.warm_up:warm_up")
 
 
 rule score:

@@ -37,7 +37,7 @@ def test_module_prior_is_exact_on_a_forest():
     evidence = np.random.default_rng(0).normal(1, 2, 6)
     odds, roots = 0.8 / np.maximum(np.diff(adjacency.indptr), 1), np.full(6, 0.05)
     layout = adjacency.indptr.astype(np.int64), reverse_edges(adjacency)
-    edges = np.zeros((adjacency.nnz, 2))
+    edges = np.zeros((2, adjacency.nnz))
     for _ in range(6):
         as_parent, as_child, _ = module_prior.pass_messages(
             *layout, odds, roots, evidence, edges, 1.0

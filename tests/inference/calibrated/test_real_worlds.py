@@ -164,4 +164,4 @@ def test_schemas_best_known_genes_are_called_and_none_with_the_groups_swapped(pu
 def test_a_few_genes_that_lean_to_controls_do_not_hide_one_that_leans_to_cases():
     planted = {gene: [*range(5), *range(300 + gene, 900, 9)] for gene in (1, 2, 3)}
     result = fit(with_background(300, 600, {0: [*range(50), *range(300, 320)], **planted}, mean=2))
-    assert (result.called, result.learned["gene_dispersion"]) == (["G0000"], 0)
+    assert (row(result)["called"], result.learned["gene_dispersion"]) == (True, 0)
