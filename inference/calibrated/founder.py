@@ -51,12 +51,14 @@ def founder_effect(variants: Variants) -> Effect | None:
     sources = variants.sources(rows, classes, carriers.dosages[rows])
     functional = weights[:, None, :].repeat(len(ratios), axis=1)
     likelihood = Likelihood(sources, variants.exposure, ratios, functional, genes, exclusive=True)
-    by_ratio = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS[2::2]), constants.RISK_SPREAD)
-    by_count = around(levels, levels, constants.EXCESS_SPREAD)
-    states = np.kron(by_ratio, by_count)
+    # Founder alleles are much alike in effect and frequency, or they vary widely in both.
+    alike = (around(values, values, constants.EXCESS_SPREAD) for values in (ratios, levels))
+    varied = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS[2::2]), constants.RISK_SPREAD)
+    kinds = np.kron(*alike), np.kron(varied, np.full((LEVELS, 1), 1 / LEVELS))
+    prior = np.concatenate([np.full(one.shape[1], 1 / one.shape[1]) for one in kinds])
     # The weights are the evidence that is blind to status, and are in the likelihood already.
     blind = np.tile(np.log(sources.by_class(genes, len(first)) @ weights + 1e-30), len(ratios))
-    return Effect(likelihood, blind, blind, Regimes(states, np.ones(states.shape[1]), genes))
+    return Effect(likelihood, blind, blind, Regimes(np.hstack(kinds), prior, genes))
 
 
 def _copies_of_haplotype(carriers: Carriers, rows: Ints) -> Ints:
