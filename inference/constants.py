@@ -79,7 +79,7 @@ LOG_FOLDS = (0.5, 0.68, 0.92, 1.5)
 SIZE_SPREAD = 0.2
 """SD of the log size of a gene's aberrant levels about the typical one. Tuned."""
 
-BACKGROUND_TAIL = 0.05
+BACKGROUND_TAIL = 0.1
 """The ordinary gene's share of the exome-wide excess of outliers over a normal tail. Tuned."""
 
 # What happens without disease
@@ -131,8 +131,8 @@ PRIOR_COHESION_GENES = 3.0
 LARGEST_PRIOR = 0.3
 """Network and features never take a gene's prior above this. Tuned; the paper gives no number."""
 
-LARGEST_BLIND_ODDS = 1.0
-"""Without a look at status, no gene is more likely causal than not."""
+LARGEST_BLIND_ODDS = 0.6
+"""The best odds that a gene can have without a look at status. Under 1 by design, then tuned."""
 
 FEATURE_WEIGHT_SD = 0.7
 """Prior SD of a feature's log odds per SD: a fourfold enrichment over two SDs is ordinary."""

@@ -119,7 +119,7 @@ class CalibratedModel:
     def _final_log_odds(self, beliefs: Beliefs) -> Floats:
         """Two corrections: for loops in the network, and for genes that status hardly speaks for.
 
-        Network, features and burden can bring a gene no further than even odds, and less far if
+        Network, features and burden cannot bring a gene as far as even odds, and less far if
         the covariates leave little of status to explain. The rest must come from its own cases.
         """
         log_odds, factor = beliefs.log_odds.copy(), self._prior.loop_correction()
