@@ -6,6 +6,7 @@ from ...cohort.cohort import Cohort
 from ...runtime.arrays import Bools, Floats, Ints, log_sum
 from ...runtime.compiled import kernel
 from ...runtime.threads import Workers, rows_per_block
+from .. import constants
 from .latent_factors import latent_factors, new_directions, remove_basis, rescale_noisy_samples
 from .mixtures import mixture_weights
 from .normalisation import median_and_spread
@@ -46,15 +47,19 @@ def residuals(
     is_case = cohort.is_case[cohort.expression_samples]
     spread = standardise(levels, is_case, workers)
     covariates = cohort.covariate_matrix()[cohort.expression_samples]
-    basis = np.empty((len(is_case), 0), dtype=np.float32)
+    basis = new_directions(covariates, covariates[:, :0], is_case)
+    if basis.shape[1]:
+        # A covariate can move a minority very far, as sex does, and they are no outliers for that.
+        remove_basis(levels, basis, workers, start_clip=np.inf)
+        spread = spread * standardise(levels, is_case, workers)
     # Weak factors stand out only once strong ones are gone, and the genes are scaled again.
     for _ in range(ROUNDS):
         factors = latent_factors(levels, basis.shape[1], is_case, gene_order, workers)
-        fresh = new_directions(np.column_stack([covariates, factors]), basis, is_case)
+        fresh = new_directions(factors, basis, is_case)
         if not fresh.shape[1]:
             break
-        basis, covariates = np.column_stack([basis, fresh]), covariates[:, :0]
-        remove_basis(levels, basis, workers)
+        basis = np.column_stack([basis, fresh])
+        remove_basis(levels, basis, workers, start_clip=constants.CLIP)
         spread = spread * standardise(levels, is_case, workers)
     free = np.maximum(1 - (basis**2).sum(axis=1), 0.25)
     return spread, np.sqrt(free / free.mean(), dtype=np.float32)
