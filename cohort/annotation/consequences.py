@@ -30,7 +30,7 @@ _TERMS = {
     "exon_loss_variant": r"exon(loss|deleted).*",
     "splice_acceptor_variant": r"splice(site)?acceptor(variant)?",
     "splice_donor_variant": r"splice(site)?donor(variant)?",
-    "splice_site_variant": r"splicing|(essential)?splicesite(variant)?",
+    "splice_site_variant": r"splicing|(essential)?splicesite(variant|mutation|[sdto]np|ins|del)?",
     "frameshift_variant": r"frameshift.*",
     "stop_gained": r"nonsense(mutation|snv)?|stopgain(ed)?(snv)?",
     "stop_lost": r"stop(lost|loss)(snv)?|nonstop(mutation)?|stopcodon(snp|dnp|onp|ins|del)",
@@ -61,7 +61,7 @@ RANK = {term: rank for rank, term in enumerate(reversed(_TERMS), 1)}
 _SYNONYMOUS = frozenset({"synonymous_variant", "stop_retained_variant", "start_retained_variant"})
 _DOUBTED = re.compile(r"lc(p?lof)?|p?loflc")
 _MAKES_NO_PROTEIN = re.compile(r"(non_?coding|nc|nmd)_transcript", re.IGNORECASE)
-_CODING_BIOTYPE = re.compile(r"(protein)?coding(lof)?|mrna|(ig|tr)\w*(?<!pseudo)gene|(ig|tr)[cdjv]")
+_CODING_BIOTYPE = re.compile(r"(protein)?coding(lof)?|mrna|(ig|tr)[cdjlv]*gene|(ig|tr)[cdjv]")
 
 
 def sequence_ontology(words: str, biotype: str = "", loftee: str = "") -> str:

@@ -30,7 +30,8 @@ ANNOVAR = [
 TERMS = {
     Severity.LOSS_OF_FUNCTION: (
         "stop_gained frameshift_variant&splice_region_variant splice_donor_variant start_lost "
-        "Nonsense_Mutation Frame_Shift_Del Splice_Site stopgain splicing frameshift_deletion pLoF"
+        "Nonsense_Mutation Frame_Shift_Del Splice_Site stopgain splicing frameshift_deletion pLoF "
+        "Splice_Site_SNP Splice_Site_Del Splice_Site_Ins"
     ),
     Severity.PROTEIN_ALTERING: (
         "missense_variant disruptive_inframe_deletion In_Frame_Ins "
@@ -211,6 +212,7 @@ def test_an_unknown_consequence_is_kept_with_a_warning(tmp_path):
         (["stop_gained", "protein_coding", "LC"], "protein_altering_variant"),
         (["LoF_LC"], "protein_altering_variant"),
         (["stop_gained&NMD_transcript_variant"], "non_coding_variant"),
+        (["splice_donor_variant", "transposable_element_gene"], "non_coding_variant"),
         (["splice_donor_variant", "lncRNA"], "non_coding_variant"),
         (["splice_donor_variant", "IG_V_pseudogene"], "non_coding_variant"),
         (["splice_donor", "protein_coding_CDS_not_defined"], "non_coding_variant"),
