@@ -29,8 +29,8 @@ INFERRED = (
     "describe it; split and normalise sites before annotating"
 )
 UNPICKED = (
-    "{} have no entry, though another ALT at their site has one; if VEP ran with --pick, which "
-    "keeps one entry for a whole site, use --pick_allele"
+    "there is no entry for {}, though another ALT at the site has one; if VEP ran with --pick, "
+    "which keeps one entry for a whole site, use --pick_allele"
 )
 UNTIED_NUMBERS = (
     "a score or frequency in INFO cannot be tied to one ALT at {}, and is taken as unknown; "

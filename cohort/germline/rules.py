@@ -76,5 +76,6 @@ def report_calls(counts: Counter[str], rules: CallRules, account: Account) -> No
         absent = "" if reference else "has no 0/0 call, and "
         account.warnings.append(
             f"{absent}{uncalled / total:.0%} of its calls are missing; if it was merged from "
-            "files that list only their own variants, give --missing-as-reference"
+            "files that list only their own variants, and all were sequenced over the same "
+            "regions, give --missing-as-reference"
         )

@@ -212,8 +212,7 @@ class _Facts:
             if key in keys:
                 self.below |= (self._numbers(key) < floor).any(axis=1)
         self.depth = np.where(np.isnan(self.stated_depth), total, self.stated_depth)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            self.balance = np.where(called > 0, support, np.inf).min(axis=1) / total
+        self.balance = np.where(called > 0, support, np.inf).min(axis=1) / (total + (total == 0))
 
     def _words(self, key: str) -> Any:
         values = np.asarray(self._record.format(key))[self._samples]

@@ -79,6 +79,10 @@ def _prepare(header: list[str], reading: Reading, account: Account) -> tuple[Peo
     ):
         if limit and declared.isdisjoint(keys):
             account.warnings.append(f"declares no {keys[0]}, so {flag} may have no effect")
+    if reading.rules.balance and any(own.startswith("##FORMAT=<ID=AD,Number=1,") for own in header):
+        account.warnings.append(
+            "its AD is one number, as VarScan writes it, so --min-allele-balance has no effect"
+        )
     annotator = reading.annotation or InfoAnnotation(header, reading.asked, account)
     return reading.people(columns[FIXED_COLUMNS:], account), annotator
 

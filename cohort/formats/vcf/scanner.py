@@ -267,7 +267,7 @@ def _scan(
                 support = (
                     of_first if second <= 0 or (first > 0 and of_first < of_second) else of_second
                 )
-                balance = support / total
+                balance = support / (total + (total == 0))  # no read has the ALT: 0, not unknown
             if not carrier and min(first, second) < 0:
                 outcome = UNCALLED
             elif reads and depth == 0:

@@ -66,6 +66,19 @@ def test_each_field_can_make_a_call_missing(load, keys, good, bad_carrier, bad_r
     assert dosages(load(calls)) == {"1:1:C:T": [1, -1, -1, 1] if keys == "FT" else [1, 1, 0, 1]}
 
 
+def test_a_carrier_with_no_read_of_either_allele_fails_the_balance(load):
+    calls = record("AD:DP", "0/1:9,9:30 0/1:0,0:30 0/0:0,0:30 0/1:.:30")
+    assert dosages(load(calls, min_allele_balance=0.2)) == {"1:1:C:T": [1, -1, 0, 1]}
+
+
+def test_varscans_ad_gives_no_balance_and_a_warning_says_so(tmp_path):
+    header = [line.replace("ID=AD,Number=.", "ID=AD,Number=1") for line in HEADER]
+    calls = record("DP:AD", "0/1:60:3 0/0:60:0 0/0:60:0 0/0:60:0")
+    cohort = load_vcf(tmp_path, calls, header=header, min_allele_balance=0.2)
+    assert dosages(cohort) == {"1:1:C:T": [1, 0, 0, 0]}
+    assert "--min-allele-balance has no effect" in str(cohort.reconciliation.warnings)
+
+
 def test_phase_and_its_sets(load):
     cohort = load(
         record("PS", "0|1:7 1|0:. 0/1:7 0|0:7"),

@@ -181,7 +181,7 @@ def test_only_veps_allele_tells_the_alts_of_one_id_apart(case, files):
 def test_veps_pick(case, name):
     cohort = case("vep_pick_multiallelic")(vcf=name)
     assert scores(cohort) == {"1:1000:C:A": 0.99, "1:2000:G:A": 0.02}
-    assert "2 ALTs (1:1000:C:T, 1:2000:G:C) have no entry" in warnings(cohort)
+    assert "no entry for 2 ALTs (1:1000:C:T, 1:2000:G:C)" in warnings(cohort)
     assert "--pick_allele" in warnings(cohort)
 
 
