@@ -63,6 +63,14 @@ def test_a_centre_that_goes_with_status_is_named_until_it_is_a_covariate():
     assert check("batches", covariates=["Seq.Centre"], **columns).verdict == "passed"
 
 
+@pytest.mark.parametrize("heading", ["ancestry", "super_pop", "Ethnicity", "seqCentre", "cohort"])
+def test_reported_ancestry_counts_as_a_batch_until_components_are_covariates(heading):
+    columns = {heading: np.where(IS_CASE, "a", "b"), "PC1": np.sin(np.arange(600))}
+    assert f"goes with {heading!r} in" in check("batches", **columns).finding
+    verdict = "warning" if heading in ("seqCentre", "cohort") else "not checked"
+    assert check("batches", covariates=["PC1"], **columns).verdict == verdict
+
+
 @pytest.mark.parametrize(("excess", "verdict"), [(1.2, "passed"), (2, "warning"), (0.5, "warning")])
 def test_burden_warns_only_beyond_what_disease_gives(excess, verdict):
     found = check("burden", rare(1, excess=excess))
