@@ -24,6 +24,7 @@ from .manifest import (
 from .quality.record import Quality
 from .reconciliation import Account
 from .sources import FOLDER_TABLES, Sources
+from .tables.layout import column_key
 from .tables.table import FilePath, write_table
 
 
@@ -88,12 +89,14 @@ def with_stored_checks(cohort: Cohort, sources: Sources, account: Account) -> Co
     try:
         quality = Quality.from_dict(stored["quality"]) if stored.get("quality") else None
         added = [name for check in quality.checks for name in check.covariates] if quality else []
-        lost = [str(name) for name in stored.get("covariates", []) if name not in added]
-    except (TypeError, ValueError):
+        used = {column_key(name) for name in (*added, *cohort.covariates)}
+        lost = [name for name in stored.get("covariates", []) if column_key(name) not in used]
+    except (AttributeError, TypeError, ValueError):
         raise InputError(f"{folder / MANIFEST}: its record of quality control is damaged") from None
-    if lost and not cohort.covariates:
+    if lost:
         account.warnings.append(
-            f"the cohort was saved from a fit with --covariates {','.join(lost)}, and none is given"
+            f"not adjusted for {', '.join(lost)}, though the cohort was when it was checked and "
+            f"saved; to adjust again, give --covariates {','.join([*cohort.covariates, *lost])}"
         )
     own = {"samples": sheet} | {name: folder / file for name, file in BINARY_FILES.items()}
     given = {name: getattr(sources, name) for name in own}

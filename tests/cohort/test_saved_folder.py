@@ -57,7 +57,17 @@ def test_a_folder_of_format_version_2_opens():
     assert cohort.reconciliation.provenance == {"seed": 1}
     assert cohort.quality["relatives"].finding
     assert "done before the cohort was saved" in str(cohort.reconciliation)
-    assert "--covariates age, and none" in str(load_cohort(FROZEN).reconciliation.warnings)
+    assert "give --covariates age" in str(load_cohort(FROZEN).reconciliation.warnings)
+
+
+def test_each_covariate_that_is_not_named_again_is_warned_of(tmp_path):
+    people = sheet(IDS).assign(age=np.arange(30) + 40.5, bmi=np.arange(30) % 7 + 20.5)
+    cohort = load_cohort(samples=people, expression=levels(ids=IDS), covariates="age,bmi")
+    write_cohort(cohort, tmp_path / "saved", binary=True)
+    (warning,) = load_cohort(tmp_path / "saved", covariates="bmi").reconciliation.warnings
+    assert "not adjusted for age," in warning
+    assert warning.endswith("--covariates bmi,age")
+    assert not load_cohort(tmp_path / "saved", covariates="BMI,age").reconciliation.warnings
 
 
 def test_a_saved_cohort_comes_back_whole(cohort, saved):
