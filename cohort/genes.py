@@ -44,6 +44,7 @@ _SPELLINGS = tuple(
     re.compile(pattern)
     for pattern in (
         rf"(?:gene:)?{_ENSEMBL}(?:_at)?",  # Ensembl's GFF3; Brainarray's probe sets
+        rf"ENS[A-Z]*T[^|]+\|{_ENSEMBL}(?:\|[^|]*){{3}}\|{_SYMBOL}\|.*",  # GENCODE's transcripts
         rf"{_ENSEMBL}(?:\s*[_|:;,/]+\s*|\s+|-){_SYMBOL}(?:\|.*)?",
         rf"{_ENSEMBL}\s*\({_SYMBOL}\)",
         rf"{_SYMBOL}\s*\({_ENSEMBL}\)",  # UK Biobank's files for regenie
@@ -162,6 +163,8 @@ def read_aliases(source: Source, account: Account) -> GeneNames:
     ).explode("old")
     pairs = pairs.assign(old=pairs["old"].map(_bare)).drop_duplicates()
     pairs = pairs[(pairs["old"] != "") & (pairs["new"] != "") & (pairs["old"] != pairs["new"])]
+    if pairs.empty:
+        account.warnings.append("pairs no old name with a new one, so it has no effect")
     current = np.asarray(pairs["old"].isin(symbols))
     ambiguous = np.asarray(pairs["old"].duplicated(keep=False)) & ~current
     account.drop("names", "also a current symbol", pairs["old"][current].unique(), expected=True)

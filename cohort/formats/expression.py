@@ -18,6 +18,7 @@ _SUMMARY = (
     r"(?i)__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)|totals?|sum|mean|average"
     r"|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique|unassigned_\w+"
 )
+_NINES = (999, 9999, 99999)
 
 
 def read_expression(
@@ -91,7 +92,7 @@ def _known_values(values: Floats, account: Account) -> Floats:
     if infinite := np.count_nonzero(np.isinf(values)):
         values[np.isinf(values)] = np.nan
         account.notes.append(f"{counted(int(infinite), 'infinite values')} taken as missing")
-    known = without_codes(values)
+    known = _without_nines(without_codes(values))
     if known is not values and len(codes := values[np.isnan(known) & ~np.isnan(values)]):
         account.notes.append(f"{counted(len(codes), 'values')} of {codes[0]:g} taken as missing")
     if _has_thousands_points(known):
@@ -100,6 +101,15 @@ def _known_values(values: Floats, account: Account) -> Floats:
             "table without thousands separators"
         )
     return known
+
+
+def _without_nines(values: Floats) -> Floats:
+    """NaN for a code such as 9999 among logarithms, which would make the table look linear."""
+    highest = np.fmax.reduce(values, axis=None, initial=0)
+    if highest not in _NINES:
+        return values
+    rest = np.where(values == highest, np.float32(np.nan), values)
+    return values if np.any(rest > LARGEST_LOG_VALUE) else rest
 
 
 def _has_thousands_points(values: Floats) -> bool:

@@ -125,21 +125,29 @@ def _refuse_one_sample(table: Table) -> None:
 
 
 def _without_sample_rows(table: Table, account: Account) -> Table:
-    """Drop the first rows if they hold words, such as each sample's group or a second header."""
-    words: list[list[str]] = []
-    facts = set(map(column_key, _SAMPLE_FACTS))
-    for row in range(min(len(table), _ROWS_INSPECTED)):
-        cells = table.row(row)
-        if column_key(cells[0]) not in facts and _holds_levels(cells[1:]):
-            break
-        words.append(cells)
-    if not words or len(words) == min(len(table), _ROWS_INSPECTED):
+    """Drop the first and last rows that give each sample's group, say, or a second header."""
+    rows = range(len(table))
+    first = _about_samples(table, rows[:_ROWS_INSPECTED])
+    last = _about_samples(table, rows[::-1][:_ROWS_INSPECTED])
+    if not first and not last:
         return table
-    account.drop("rows", "about the samples", [row[0] or "(empty)" for row in words], expected=True)
+    labels = [row[0] or "(empty)" for row in first + last[::-1]]
+    account.drop("rows", "about the samples", labels, expected=True)
     names = table.names
-    if len(set(names[1:])) < len(names[1:]):  # Firehose: each sample over each of its measures
-        names = [names[0], *(f"{a} {b}" for a, b in zip(names[1:], words[0][1:], strict=True))]
-    return replace(table.select(np.arange(len(words), len(table))), names=names)
+    if first and len(set(names[1:])) < len(names[1:]):  # Firehose: a sample over each measure
+        names = [names[0], *(f"{a} {b}" for a, b in zip(names[1:], first[0][1:], strict=True))]
+    return replace(table.select(np.arange(len(first), len(table) - len(last))), names=names)
+
+
+def _about_samples(table: Table, rows: range) -> list[list[str]]:
+    """The cells of these rows, up to the first that is a gene's. Empty if none is."""
+    facts = set(map(column_key, _SAMPLE_FACTS))
+    found: list[list[str]] = []
+    for cells in map(table.row, rows):
+        if column_key(cells[0]) not in facts and _holds_levels(cells[1:]):
+            return found
+        found.append(cells)
+    return []
 
 
 def _holds_levels(cells: list[str]) -> bool:

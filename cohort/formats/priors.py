@@ -27,4 +27,6 @@ def read_gene_priors(source: Source, genes: GeneNames, account: Account) -> pd.S
     repeat = pd.DataFrame({"gene": names, "weight": weights}).duplicated()
     table.refuse(kept & names.duplicated() & ~repeat, gene, "has two different weights")
     kept &= ~np.asarray(repeat)
+    if not kept.any():
+        account.warnings.append("gives no gene a weight, so it has no effect")
     return pd.Series(weights[kept], pd.Index(names[kept], name="gene"), name="weight")

@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 from genemech.cohort.genes import GeneNames
+from genemech.cohort.load import load_cohort
 from genemech.cohort.reconciliation import Account
+from support.readers import levels, sheet, write
 
 
 def named(genes, *names, ids=None, record=None):
@@ -67,3 +69,12 @@ def test_case_and_dots_are_set_aside_only_where_one_gene_fits():
     assert not record.warnings
     named(genes, "Hla-a", record=record)
     assert "of one species" in record.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("role", "header"), [("aliases", "old new"), ("gene_priors", "gene weight")]
+)
+def test_a_table_about_no_gene_is_warned_of(tmp_path, role, header):
+    table = {role: write(tmp_path / "table.tsv", header)}
+    cohort = load_cohort(samples=sheet(), expression=levels(), **table)
+    assert "so it has no effect" in str(cohort.reconciliation.warnings)

@@ -19,6 +19,13 @@ LAYOUTS = {
         *("gene A B", "tissue liver lung", "batch 1 2", "Library~size 9000 9000"),
         *("G1 100 200", "G2 300 400"),
     ],
+    "last rows about samples": ["gene A B", "G1 100 200", "G2 300 400", "status 1 0", "arm x y"],
+    "GENCODE's transcripts": [
+        "Name A B",
+        "ENST1.2|ENSG1.4|OTTHUMG1.2|OTTHUMT1.1|G1-201|G1|1657|protein_coding| 60 50",
+        "ENST2.1|ENSG1.4|-|-|G1-202|G1|632|retained_intron| 40 150",
+        "ENST3.1|ENSG2.1|-|-|G2-201|G2|900|protein_coding| 300 400",
+    ],
     "GCT 1.3": [
         *("#1.3", "2 2 1 1", "id kind A B", "dose na 5 10"),
         *("G1 x 100 200", "G2 x 300 400"),
@@ -105,3 +112,10 @@ def test_the_column_of_genes_need_not_be_first(tmp_path):
 def test_no_break_spaces_separate_cells_as_spaces_do(tmp_path):
     cohort = load(tmp_path, "gene\N{NO-BREAK SPACE}A~B", "G1~1~2")
     assert cohort.expression.loc["G1"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("other", "read"), [(7.5, np.nan), (750, 9999)])
+def test_nines_are_missing_among_logarithms_but_not_among_counts(tmp_path, other, read):
+    path = write(tmp_path / "levels.tsv", "gene A B", f"G1 9999 {other}", "G2 3 4")
+    cohort = load_cohort(samples=sheet("AB"), expression=path)
+    np.testing.assert_array_equal(cohort.expression, [[read, other], [3, 4]])
