@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .sim.simulate import simulate
     from .sim.simulation import Simulation
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Cohort",
     "Fit",

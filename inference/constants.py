@@ -1,8 +1,10 @@
-"""Every statistical constant of the calibrated model, with its source or the way it was set.
+"""The statistical constants of the calibrated model, each with its source or the way it was set.
 
 "Tuned" means chosen on the tuning data that docs/model.md names. Grids only have to be wide and
-fine enough. `benchmarks/constants.py` halves and doubles each number here, which is why other
-modules read them as `constants.NAME` when they run.
+fine enough. A number with no source was set by judgement and left alone.
+
+`benchmarks/constants.py` halves and doubles each number here, which is why other modules read them
+as `constants.NAME` when they run.
 """
 
 # How large effects can be
@@ -23,7 +25,7 @@ ATYPICAL_SHARE = 0.04
 """The share of causal genes whose effect, or mode, owes nothing to the typical one. Tuned."""
 
 CLASS_IS_IDLE = 0.2
-"""The chance that truncating variants, or that missense ones, play no part in the disease."""
+"""The chance that truncating variants, or missense ones, play no part in the disease. A guess."""
 
 # Which variants can be functional
 
@@ -37,10 +39,10 @@ DOMINANT_FREQUENCY = 0.002
 """The population frequency at which that chance halves. Burden tests cut at 0.001 to 0.01."""
 
 RECESSIVE_FREQUENCY = 0.02
-"""The same for recessive alleles, and the cohort frequency of the commonest ones, over five."""
+"""The same for recessive alleles. A guess; none is five times as common."""
 
 HOMOZYGOUS_SHARE = 0.3
-"""The share of a recessive gene's patients whose two alleles are identical by descent."""
+"""The share of a recessive gene's patients whose two alleles are identical by descent. A guess."""
 
 FOUNDER_CARRIERS = 4
 """From this many carriers a variant is recurrent: it may be a founder allele, or have drifted."""
@@ -87,8 +89,14 @@ BACKGROUND_TAIL = 0.1
 BURDEN_EXPONENTS = (0.0, 0.45, 0.95)
 """Grid of γ: if cases make carriers K times as many, there are K^γ times as many variants."""
 
+TRUST_REGIMES = ((1.0, 0.0, 0.0), (0.1, 0.8, 0.1), (0.05, 0.1, 0.85))
+"""Grid of trust in burden blind to status, from none to full: the genes' shares at each γ."""
+
 BURDENED_GENES = 1.0
 """At least so many genes are taken to have an excess for other reasons than disease. Tuned."""
+
+RARE_BANDS = (0.002, 0.02)
+"""Variants up to each share of carriers have their own lean: the usual MAF cuts of 0.1% and 1%."""
 
 LEAN_SD = 0.1
 """Prior SD of a class's log lean. Cases in real studies have 1.1 to 1.4 times the variants."""
@@ -98,6 +106,12 @@ LEAN_OUTLIER_Z = 3.0
 
 DISPERSIONS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0)
 """Grid of the SD of log lean between genes, or between variants, that cause nothing."""
+
+ODD_ROWS = 5
+"""So many may lean for reasons of their own, as protective genes do, and show no drift. Tuned."""
+
+DRIFT_GAIN = 4.0
+"""Drift is believed if it raises the log likelihood by this: a one-sided test at about 0.2%."""
 
 DOWNSTREAM_PER_CASE = 5.0
 """With more excess outliers than this in each case, they are consequences. Tuned on tumours."""
@@ -140,6 +154,9 @@ FEATURE_WEIGHT_SD = 0.7
 HIT_DISPERSIONS = (1.0, 1.5, 3.0, 8.0)
 """Grid of Conway-Maxwell-Poisson ν: at 1 genes hit cases independently, above it more evenly."""
 
+LARGEST_MODE = 3.5
+"""Past about this many active genes in the typical case, genes compete to explain it. Tuned."""
+
 # People and expression
 
 SMALLEST_RELATIVE_CHANCE = 0.1
@@ -152,10 +169,10 @@ CLIP = 4.0
 """Levels beyond this many SDs have no say in the latent factors. Tuned."""
 
 MOST_FACTORS = 60
-"""GTEx's eQTL analyses remove 15 to 60."""
+"""Tuned on GEUVADIS, where 30 leave groups of genes that move together."""
 
 PEOPLE_PER_FACTOR = 6
-"""Factors take at most this share of the degrees of freedom, about as in GTEx."""
+"""Factors take at most this share of the degrees of freedom. Tuned."""
 
 NOISE_MARGIN = 0.25
 """A factor counts if it explains this much more than the largest factor of pure noise would."""

@@ -12,14 +12,9 @@ from scipy.special import expit, logit
 from ...runtime.arrays import Floats, Ints
 from .. import constants
 from ..evidence.mixtures import log_weighted_sum, mixture_weights
-from .effect import Exposure
+from .likelihood import Exposure
 
 _LOG_LEANS = np.linspace(-3, 3, 121)
-ODD_ROWS = 5
-"""So many rows may lean for reasons of their own, as protective genes do, and show no drift."""
-
-_SIGNIFICANT_GAIN = 4.0
-"""Drift is believed if it raises the log likelihood by this: a one-sided test at about 0.2%."""
 
 
 def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total: int) -> float:
@@ -85,10 +80,12 @@ def drift(cases: Ints, carriers: Ints, expected: Floats, *, heavy: bool = True) 
         fits.append(log_weighted_sum(columns, mixture_weights(columns, start, repeats=repeats)))
         if len(fits) > 1:
             by_row = fits[-1] - fits[0]
-            gains.append(repeats @ by_row - np.sort(by_row[inverse])[-ODD_ROWS:].clip(0).sum())
-            if gains[-1] < max(gains) - _SIGNIFICANT_GAIN:
+            gains.append(
+                repeats @ by_row - np.sort(by_row[inverse])[-constants.ODD_ROWS :].clip(0).sum()
+            )
+            if gains[-1] < max(gains) - constants.DRIFT_GAIN:
                 break
-    best = int(np.argmax(gains)) if max(gains) > _SIGNIFICANT_GAIN else 0
+    best = int(np.argmax(gains)) if max(gains) > constants.DRIFT_GAIN else 0
     return Drift(constants.DISPERSIONS[best], by_sd[inverse, best] * (best > 0), gains[best])
 
 

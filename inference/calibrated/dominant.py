@@ -13,12 +13,10 @@ from ...runtime.arrays import Floats, Ints
 from .. import constants
 from ..evidence.mixtures import log_weighted_sum
 from .background import Drift, burden_shares, drift, log_mixture
-from .effect import Effect, Likelihood, Sources
+from .effect import Effect
+from .likelihood import Likelihood, Sources
 from .regimes import Regimes, around
 from .variants import KINDS, SCORE_BINS, TRUNCATING, Variants, count_bins, expected_cases
-
-TRUST_REGIMES = np.array([[1.0, 0.1, 0.05], [0.0, 0.8, 0.1], [0.0, 0.1, 0.85]])
-"""γ by regimes: burden blind to status is worth nothing, something, or all that it could be."""
 
 _SHAPES = np.geomspace(0.25, 64, 17)
 _SLOPES = np.linspace(0, 1, 6)
@@ -133,7 +131,7 @@ def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
 def _regimes(ratios: Floats, curves: int, genes: int) -> Regimes:
     """Typical R by trust in burden by score curve, then the regime in which the class is idle."""
     levels = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS), constants.RISK_SPREAD)
-    weights = np.kron(np.kron(levels, TRUST_REGIMES), np.eye(curves))
+    weights = np.kron(np.kron(levels, np.transpose(constants.TRUST_REGIMES)), np.eye(curves))
     idle = constants.ATYPICAL_SHARE * weights.mean(axis=1)
     prior = np.full(weights.shape[1], (1 - constants.CLASS_IS_IDLE) / weights.shape[1])
     return Regimes(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...runtime.arrays import Floats
 from .. import constants
-from .effect import Exposure, Likelihood, Sources
+from .likelihood import Exposure, Likelihood, Sources
 from .regimes import around
 
 LEVELS = 8

@@ -14,8 +14,9 @@ from ...runtime.arrays import Bools, Floats, Ints, owners
 from .. import constants
 from ..evidence.outliers import COUNTED_Z, OUTLIER_FROM, Outliers
 from .background import burden_shares, class_lean, drift, log_mixture
-from .effect import Effect, Exposure, Sources
+from .effect import Effect
 from .excess import LEVELS, excess_levels, excess_likelihood, excess_weights, log_with_status
+from .likelihood import Exposure, Sources
 from .regimes import Regimes, around, with_atypical
 
 EDGES = np.append(OUTLIER_FROM * 1.08 ** np.arange(30), np.inf)

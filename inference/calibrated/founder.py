@@ -10,7 +10,8 @@ import numpy as np
 from ...runtime.arrays import Ints
 from .. import constants
 from ..evidence.carriers import Carriers
-from .effect import Effect, Likelihood
+from .effect import Effect
+from .likelihood import Likelihood
 from .regimes import Regimes, around
 from .variants import BIN_RATIO, KINDS, SCORE_BINS, TRUNCATING, Variants, count_bins
 

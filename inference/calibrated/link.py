@@ -12,9 +12,6 @@ from .. import constants
 from ..engine.person_messages import VANISHED, one_more
 from ..engine.pooling import pool
 
-LARGEST_MODE = 3.5
-"""Past about this many active genes in the typical case, genes compete to explain it."""
-
 MODE_DAMPING = 0.7
 """The neutral mode hangs on the few cases that nothing explains, and would overshoot."""
 
@@ -28,7 +25,7 @@ class GradedLink:
     φ4(control, k) = [k = 0], and φ4(case, k) = ψ(k) / π^k, where π is the person's chance of being
     a case from covariates alone. ψ turns the Poisson count that independent genes would give into
     a Conway-Maxwell-Poisson count with the same mean, within two limits. One more active gene never
-    speaks against being a case, and from `head` on it no longer speaks for it.
+    speaks against being a case, and unless ν is 1, from `head` on it no longer speaks for it.
     """
 
     head = 5
@@ -47,7 +44,8 @@ class GradedLink:
         tables = np.empty((len(self._dispersions), self.head + 2))
         for row, nu in enumerate(self._dispersions):
             if nu > 1:
-                self._log_modes[row] = _towards_neutral(self._log_modes[row], cases, nu, self.ratio)
+                moved = _towards_neutral(self._log_modes[row], cases, nu, self.ratio)
+                self._log_modes[row] = min(moved, np.log(constants.LARGEST_MODE))
             table = _table(self._log_modes[row], nu, self.ratio, self.head)
             tables[row], self._means[row] = _normalised(table, cases, self.ratio)
         # Independent genes need no limit: ψ is 1 for every count.
@@ -76,7 +74,7 @@ def _towards_neutral(log_mode: float, cases: Floats, dispersion: float, ratio: f
     for case in range(len(cases)):
         total += one_more(cases[case], table, ratio)
     step = MODE_DAMPING * np.log(total / len(cases)) / (dispersion - 1)
-    return float(min(max(log_mode - step, 0.0), np.log(LARGEST_MODE)))
+    return float(max(log_mode - step, 0.0))
 
 
 @kernel

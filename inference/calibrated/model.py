@@ -15,11 +15,12 @@ from ..evidence.outliers import Outliers
 from ..evidence.people import People, describe_people
 from ..reading import Causes, Reading
 from .dominant import dominant_effects
-from .effect import Effect, Exposure
+from .effect import Effect
 from .expression import outlier_effect
 from .features import GeneWeights
 from .founder import founder_effect
 from .genes import CalibratedGenes, Channel
+from .likelihood import Exposure
 from .link import GradedLink
 from .module_prior import ModulePrior
 from .recessive import recessive_effect

@@ -12,8 +12,9 @@ from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.biallelic import find_biallelic
 from .background import burden_shares, class_lean, log_mixture
-from .effect import Effect, Sources
+from .effect import Effect
 from .excess import excess_levels, excess_likelihood, excess_weights, log_with_status
+from .likelihood import Sources
 from .regimes import Regimes
 from .variants import Variants
 

@@ -10,16 +10,13 @@ from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.carriers import Carriers
 from .background import class_lean, drift
-from .effect import Exposure, Sources
+from .likelihood import Exposure, Sources
 
 SCORE_BINS = 10
 UNKNOWN, TRUNCATING = SCORE_BINS, SCORE_BINS + 1
 KINDS = SCORE_BINS + 2
 
 BIN_RATIO = 1.4
-
-RARE_BANDS = (0.002, 0.02)
-"""Up to each share of carriers, variants have a lean of their own. Commoner ones have none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +70,13 @@ def describe_variants(
 
     lean = _lean_of_calls(carriers, exposure.is_case, cases, people)
     learned: dict[str, float] = {}
-    bands = np.searchsorted(np.maximum(np.multiply(RARE_BANDS, people), 2), carriers.counts)
+    bands = np.searchsorted(
+        np.maximum(np.multiply(constants.RARE_BANDS, people), 2), carriers.counts
+    )
     benign = kinds < SCORE_BINS // 2
     groups = {"truncating": carriers.truncating, "benign": benign}
     for name, group in (groups | {"missense": ~carriers.truncating & ~benign}).items():
-        for band in range(len(RARE_BANDS)):
+        for band in range(len(constants.RARE_BANDS)):
             if len(rows := np.flatnonzero(group & (bands == band))):
                 own = class_lean(carriers.genes[rows], carriers.dosages[rows], exposure, genes)
                 lean[rows] *= own

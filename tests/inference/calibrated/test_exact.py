@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 from genemech.inference import constants
 from genemech.inference.calibrated.background import class_lean, drift
 from genemech.inference.calibrated.dominant import _log_burden
-from genemech.inference.calibrated.effect import Exposure, Likelihood, Sources
 from genemech.inference.calibrated.features import GeneWeights
+from genemech.inference.calibrated.likelihood import Exposure, Likelihood, Sources
 from genemech.inference.calibrated.regimes import Regimes
 
 RATIOS = np.array([2.0, 9.0])
