@@ -48,7 +48,8 @@ def fit(
         expected_genes: d, a guess at the number of causal genes.
         complexity: C, the number of active genes that make a case, or `uniform` for equal odds on
             1 to 4. For `paper` only: `calibrated` learns the count.
-        batch: a column of `cohort.samples` by which to correct expression with ComBat.
+        batch: a column of `cohort.samples` by which to correct expression: with ComBat, or for
+            read counts as a covariate.
         max_sweeps: when to give up on convergence.
         threads: how many to use. The result does not depend on it.
         p_fc: for `paper`, the chance that a person with no active gene is a control, and that one
@@ -68,8 +69,12 @@ def fit(
         sparsity_width,
     )
     check(cohort, settings)
-    if batch is not None and batch not in cohort.covariates and model == "calibrated":
-        cohort = cohort.with_covariates(*cohort.covariates, batch)
+    if batch is not None and model == "calibrated":
+        # A batch's number is a name, and no quantity.
+        samples = cohort.samples.astype({batch: str})
+        cohort = replace(
+            cohort, samples=samples, covariates=tuple(dict.fromkeys([*cohort.covariates, batch]))
+        )
     workers = Workers(threads)
     # Threads of the linear algebra library would fight ours, and reorder its sums.
     with _thread_pools().limit(limits=1):

@@ -17,22 +17,22 @@ from .likelihood import Exposure
 _LOG_LEANS = np.linspace(-3, 3, 121)
 
 
-def class_lean(genes: Ints, people: sparse.csr_array, exposure: Exposure, total: int) -> float:
+def class_lean(genes: Ints, people: sparse.csr_array, known: Floats, exposure: Exposure) -> float:
     """The exome-wide factor on the odds that a person with such a source is a case.
 
-    No gene has the weight of more than a few, so the causal genes of a panel cannot cancel
-    themselves.
+    It comes on top of each source's `known` lean. No gene has the weight of more than a few, so
+    the causal genes of a panel cannot cancel themselves.
     """
-    start = people.indptr[np.searchsorted(genes, np.arange(total + 1))]
-    layout = exposure.weight[people.indices], people.indices, start
-    by_gene = sparse.csr_array(layout, shape=(total, people.shape[1]))
+    people, weight = people.astype(bool, copy=False), exposure.weight
+    counts, cases, chances = (
+        people @ (weight * one) for one in (1, exposure.is_case, exposure.chance)
+    )
+    log_odds = logit(chances / counts) + np.log(known)
     log_lean, precision = 0.0, constants.LEAN_SD**-2
     for _ in range(3):
-        chance = expit(logit(exposure.chance) + log_lean)
-        excess, information = (
-            by_gene @ (exposure.is_case - chance),
-            by_gene @ (chance * (1 - chance)),
-        )
+        chance = expit(log_odds + log_lean)
+        excess = np.bincount(genes, cases - counts * chance)
+        information = np.bincount(genes, counts * chance * (1 - chance))
         limit = constants.LEAN_OUTLIER_Z**2 * (information + 1) * (1 + information / precision)
         say = (excess**2 < limit) / (1 + information * constants.RISK_SPREAD**2)
         log_lean += (say @ excess - precision * log_lean) / (say @ information + precision)
@@ -110,3 +110,9 @@ def log_mixture(log_ratios: Floats, shares: Floats) -> Floats:
     """By row, the log likelihood ratio if these shares of rows are of each kind, and the rest 0."""
     none = np.log(max(1 - shares.sum(), 1e-6))
     return np.asarray(np.logaddexp(none, log_weighted_sum(log_ratios, shares)))
+
+
+def lean_of_calls(called: Floats, cases: int, people: int) -> Floats:
+    """A source can only be seen in someone who has a value. `called` is by cases and controls."""
+    shares = np.maximum(called / [cases, people - cases], 1e-4)
+    return np.asarray(shares[:, 0] / shares[:, 1])

@@ -13,7 +13,7 @@ from scipy.special import expit, logit, ndtr
 from ...runtime.arrays import Bools, Floats, Ints, owners
 from .. import constants
 from ..evidence.outliers import COUNTED_Z, OUTLIER_FROM, Outliers
-from .background import burden_shares, class_lean, drift, log_mixture
+from .background import burden_shares, class_lean, drift, lean_of_calls, log_mixture
 from .effect import Effect
 from .excess import LEVELS, excess_levels, excess_likelihood, excess_weights, log_with_status
 from .likelihood import Exposure, Sources
@@ -88,11 +88,10 @@ def _sources(
     classes, genes = bins.astype(np.int32) + BINS * (z.data > 0), owners(z.indptr)
     layout = np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)
     who, clear = sparse.csr_array(layout, (z.nnz, z.shape[1])), np.abs(z.data) >= COUNTED_Z
-    lean = class_lean(genes[clear], who[clear], exposure, z.shape[0])
-    # An outlier can only be seen in someone who has a value.
-    of_controls = (outliers.measured - outliers.measured_cases) / (people - cases)
-    leans = lean * np.maximum(outliers.measured_cases / cases, 1e-4) / np.maximum(of_controls, 1e-4)
-    return Sources(genes, classes, who, leans[genes], np.zeros(z.nnz), np.empty((0, 2), int)), lean
+    called = np.column_stack([outliers.measured_cases, outliers.measured - outliers.measured_cases])
+    known = lean_of_calls(called, cases, people)[genes]
+    lean = class_lean(genes[clear], who[clear], known[clear], exposure)
+    return Sources(genes, classes, who, lean * known, np.zeros(z.nnz), np.empty((0, 2), int)), lean
 
 
 def _blind_evidence(

@@ -47,10 +47,15 @@ class ModulePrior:
         self._log_ratio: Floats = np.zeros(genes)
         self._log_odds: Floats = np.zeros(genes)
         self._surplus = 0.0
+        self._order: Ints | None = None
 
     def update(self, evidence: Floats, step: float) -> Floats:
         """Each gene's prior log odds, given the other genes' log evidence."""
+        if self._order is None:
+            # The strongest genes speak first, so that their names decide nothing.
+            self._order = np.argsort(-evidence, kind="stable")
         as_parent, self._as_child, self._surplus = pass_messages(
+            self._order,
             self._start,
             self._reverse,
             self.cohesion * self._reach,
@@ -133,6 +138,7 @@ def _root_log_prior(counts: Floats, expected: float) -> Floats:
 
 @kernel
 def pass_messages(
+    order: Ints,
     start: Ints,
     reverse: Ints,
     child_odds: Floats,
@@ -144,6 +150,7 @@ def pass_messages(
     """One pass of belief propagation, which is exact when the network is a forest.
 
     Args:
+        order: of the genes' updates.
         start: offsets of each gene's edges.
         reverse: by edge, its reverse.
         child_odds: by gene, its odds of making a given neighbour its child.
@@ -160,7 +167,7 @@ def pass_messages(
     as_parent, as_child, surplus = np.empty(len(evidence)), np.empty(len(evidence)), 0.0
     children, adoptions = np.empty(len(evidence)), np.empty(len(evidence))
     upward, downward = edges[0], edges[1]
-    for gene in range(len(evidence)):
+    for gene in order:
         first, stop = start[gene], start[gene + 1]
         back, to_parent, to_child = reverse[first:stop], upward[first:stop], downward[first:stop]
         degree, odds, root = len(back), child_odds[gene], root_odds[gene]

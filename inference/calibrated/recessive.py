@@ -11,7 +11,7 @@ from scipy import sparse
 from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.biallelic import find_biallelic
-from .background import burden_shares, class_lean, log_mixture
+from .background import burden_shares, class_lean, lean_of_calls, log_mixture
 from .effect import Effect
 from .excess import excess_levels, excess_likelihood, excess_weights, log_with_status
 from .likelihood import Sources
@@ -27,10 +27,11 @@ def recessive_effect(
 ) -> Effect | None:
     """States are R by level. `on_x` marks the genes that men have once."""
     carriers, genes, people = variants.carriers, variants.genes, variants.people
-    frequency = carriers.copies / (2 * people)
+    called = variants.called.sum(axis=1)
+    frequency = carriers.copies / (2 * called)
     # The patients' own alleles do not make a variant common.
     outside = np.maximum(carriers.copies - 2 * np.maximum(carriers.copies - carriers.counts, 1), 0)
-    relative = outside / (2 * people * constants.RECESSIVE_FREQUENCY)
+    relative = outside / (2 * called * constants.RECESSIVE_FREQUENCY)
     harm = np.where(relative <= 5, variants.harm / (1 + relative**2), 0)
     found = find_biallelic(carriers, harm, phase)
     if not len(found.people):
@@ -50,6 +51,7 @@ def recessive_effect(
     seen = np.bincount(of_gene[~homozygous & (found.phased == 0)], minlength=genes)
     cis = _surplus_rate(seen, people * (total**2 - squares), people * total)
 
+    both_called = np.minimum(variants.called[a], variants.called[b])
     mass = by_gene(frequency * harm)[of_gene]
     by_descent = np.where(on_x[of_gene], 0.9, constants.HOMOZYGOUS_SHARE)
     as_cause = (1 - by_descent) * harm[a] * harm[b] / mass**2
@@ -57,14 +59,14 @@ def recessive_effect(
     unrelated = np.where(
         homozygous, descent[of_gene] / frequency[a], (1 - found.phased) * cis / total[of_gene]
     )
-    log_odds = np.log(as_cause / (people * (1 + unrelated)))
+    log_odds = np.log(as_cause / (both_called.sum(axis=1) * (1 + unrelated) + 1e-9))
     classes = np.searchsorted((_LOG_ODDS[1:] + _LOG_ODDS[:-1]) / 2, log_odds)
 
     layout = np.ones(len(a), bool), found.people, np.arange(len(a) + 1)
     who = sparse.csr_array(layout, shape=(len(a), carriers.dosages.shape[1]))
-    lean = np.ones(len(a))
+    lean = lean_of_calls(both_called, variants.cases, people)
     for group in (homozygous & on_x[of_gene], homozygous & ~on_x[of_gene], ~homozygous):
-        lean[group] = class_lean(of_gene[group], who[group], variants.exposure, genes)
+        lean[group] *= class_lean(of_gene[group], who[group], lean[group], variants.exposure)
     sources = Sources(of_gene, classes, who, lean, np.zeros(len(a)), found.variants)
     return _effect(variants, sources)
 

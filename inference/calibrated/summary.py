@@ -105,8 +105,7 @@ def describe_genes(parts: Parts) -> dict[str, Any]:
         by_outliers = parts.by_expression.regimes.log_evidence > evidence
         by_outliers &= parts.outliers.measured > 0
     if parts.variants:
-        groups = parts.variants.cases, parts.variants.people - parts.variants.cases
-        sizes[:, ~by_outliers] = np.array(groups)[:, None]
+        sizes[:, ~by_outliers] = _people_called(parts.variants)[:, ~by_outliers]
     tested[by_outliers] = len(TESTED) - 1
     hits = counts[tested, :, np.arange(parts.genes)]
     tested[hits.sum(axis=1) == 0] = 0
@@ -119,7 +118,7 @@ def describe_genes(parts: Parts) -> dict[str, Any]:
         columns |= {f"case_{name}_carriers": own[0], f"control_{name}_carriers": own[1]}
     columns["tested"] = np.array(TESTED, object)[tested]
     columns |= {"case_tested_carriers": hits[:, 0], "control_tested_carriers": hits[:, 1]}
-    return columns | _plain_test(hits, sizes.T)
+    return columns | _plain_test(hits, np.maximum(sizes.T, hits))
 
 
 def _variant_counts(parts: Parts, variants: Variants) -> list[Ints]:
@@ -146,6 +145,18 @@ def _variant_counts(parts: Parts, variants: Variants) -> list[Ints]:
     chosen = rare & carriers.truncating, rare & ~carriers.truncating, rare, founders
     *classes, founder = (carriers.by_gene(one, is_case, parts.genes) for one in chosen)
     return [*classes, biallelic, founder]
+
+
+def _people_called(variants: Variants) -> Ints:
+    """Two rows: each gene's cases and controls with a call, on average over its variants."""
+    genes, everyone = variants.carriers.genes, (variants.cases, variants.people - variants.cases)
+    sites = np.maximum(np.bincount(genes, minlength=variants.genes), 1)
+    lacking = (everyone - variants.called).T
+    by_gene = [
+        size - np.bincount(genes, own, variants.genes) / sites
+        for size, own in zip(everyone, lacking, strict=True)
+    ]
+    return np.rint(by_gene).astype(np.int64)
 
 
 def _plain_test(hits: Ints, sizes: Ints) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.carriers import Carriers
-from .background import class_lean, drift
+from .background import class_lean, drift, lean_of_calls
 from .likelihood import Exposure, Sources
 
 SCORE_BINS = 10
@@ -29,6 +29,7 @@ class Variants:
         genes: the number of genes.
         cases: the number of sequenced cases.
         people: the number of sequenced people.
+        called: variants by the cases and the controls who have a call.
         kinds: by variant: its score's bin, `UNKNOWN` or `TRUNCATING`.
         functional: kinds by score curves, the chance that a very rare variant is functional.
         lean: by variant, for its class and for the calls that each group lacks.
@@ -41,6 +42,7 @@ class Variants:
     genes: int
     cases: int
     people: int
+    called: Floats
     kinds: Ints
     functional: Floats
     lean: Floats
@@ -68,7 +70,11 @@ def describe_variants(
     kinds[carriers.truncating] = TRUNCATING
     people, cases = int(sequenced.sum()), int(exposure.is_case[sequenced].sum())
 
-    lean = _lean_of_calls(carriers, exposure.is_case, cases, people)
+    uncalled = carriers.missing @ np.column_stack([exposure.is_case, ~exposure.is_case]).astype(
+        float
+    )
+    called = np.array([cases, people - cases]) - uncalled
+    lean = lean_of_calls(called, cases, people)
     learned: dict[str, float] = {}
     bands = np.searchsorted(
         np.maximum(np.multiply(constants.RARE_BANDS, people), 2), carriers.counts
@@ -78,7 +84,7 @@ def describe_variants(
     for name, group in (groups | {"missense": ~carriers.truncating & ~benign}).items():
         for band in range(len(constants.RARE_BANDS)):
             if len(rows := np.flatnonzero(group & (bands == band))):
-                own = class_lean(carriers.genes[rows], carriers.dosages[rows], exposure, genes)
+                own = class_lean(carriers.genes[rows], carriers.dosages[rows], lean[rows], exposure)
                 lean[rows] *= own
                 learned.setdefault(f"{name}_lean", own)
 
@@ -89,7 +95,17 @@ def describe_variants(
     learned["variant_dispersion"], log_drift[rows], _ = drift(in_cases, counts, expected)
     functional = _functional(kinds)
     return Variants(
-        carriers, exposure, genes, cases, people, kinds, functional, lean, log_drift, learned
+        carriers,
+        exposure,
+        genes,
+        cases,
+        people,
+        called,
+        kinds,
+        functional,
+        lean,
+        log_drift,
+        learned,
     )
 
 
@@ -112,11 +128,3 @@ def _functional(kinds: Ints) -> Floats:
     counts = 1 + np.bincount(kinds, minlength=KINDS)[:SCORE_BINS]
     truncating = np.full(len(floor), constants.TRUNCATING_FUNCTIONAL)
     return np.vstack([scored, counts @ scored / counts.sum(), truncating])
-
-
-def _lean_of_calls(carriers: Carriers, is_case: Bools, cases: int, people: int) -> Floats:
-    """A carrier can only be seen in someone who has a call."""
-    in_cases = carriers.missing @ is_case.astype(float)
-    in_controls = np.diff(carriers.missing.indptr) - in_cases
-    called = 1 - in_cases / max(cases, 1), 1 - in_controls / max(people - cases, 1)
-    return np.asarray(np.maximum(called[0], 1e-4) / np.maximum(called[1], 1e-4))

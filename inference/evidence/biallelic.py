@@ -29,7 +29,7 @@ def find_biallelic(carriers: Carriers, harm: Floats, phase: sparse.csr_array | N
     """Each person's most harmful pair among the variants whose `harm` is above 0.
 
     Two variants on one haplotype are no pair. Without phase, they are taken to be on one if they
-    come together in several people, and in most carriers of the rarer.
+    come together in several people, and the rarer hardly ever comes alone.
     """
     rows = np.flatnonzero(harm)
     rows = rows[np.lexsort((-harm[rows], carriers.genes[rows]))]
@@ -45,7 +45,8 @@ def find_biallelic(carriers: Carriers, harm: Floats, phase: sparse.csr_array | N
     _, pair, together = np.unique(
         variants @ [len(harm), 1], return_inverse=True, return_counts=True
     )
-    linked = (together[pair] > 1) & (2 * together[pair] > carriers.counts[variants].min(axis=1))
+    alone = carriers.counts[variants].min(axis=1) - together[pair]
+    linked = (together[pair] > 1) & (alone < np.maximum(3, together[pair] / 4))
     kept = (variants[:, 0] == variants[:, 1]) | (phased > 0) | ~linked
     return Biallelic(people[kept], variants[kept], phased[kept])
 

@@ -46,7 +46,7 @@ def standardise_counts(counts: Floats, cohort: Cohort, workers: Workers) -> tupl
     poisson = np.nanmean(1 / (expected + 1), axis=1)
     dispersion = np.clip(spread**2 - poisson, SMALLEST_DISPERSION, 100)
     levels = _deviance(np.ascontiguousarray(counts), expected, dispersion) / leverage
-    standardise(levels, cohort.is_case[cohort.expression_samples], workers)
+    standardise(levels, cohort, workers)
     rescale_noisy_samples(levels, workers)
     z[kept], spreads[kept] = levels, spread
     return z, spreads

@@ -15,6 +15,8 @@ from .outliers import FEWEST_GENES_TO_NORMALISE
 
 POWER_ITERATIONS = 5
 REFITS = 2
+RESCALINGS = 8
+FEWEST_GENES_TO_RESCALE = 30
 
 EARLY_STOP_RATIO = 0.85
 """If the first estimate of the top factor is below this share of the bar, the search ends."""
@@ -51,22 +53,31 @@ def remove_basis(z: Floats, basis: Floats, workers: Workers, *, start_clip: floa
 
 def rescale_noisy_samples(z: Floats, workers: Workers) -> None:
     """Bring each person whose tails are wider than the median person's down to that width."""
-    if len(z) < FEWEST_GENES_TO_NORMALISE:
-        return
-    rows = rows_per_block(z.shape[1])
-    powers, counts = np.sum(
-        workers.map(
-            lambda block: _fourth_powers(z[block], constants.CLIP),
-            len(z),
-            rows,
-        ),
-        axis=0,
+    scale = _noise_scale(z, workers)
+    workers.map(
+        lambda block: np.multiply(z[block], scale, out=z[block]), len(z), rows_per_block(z.shape[1])
     )
-    spread = (powers / np.maximum(counts, 1)) ** (1 / 4)
-    typical = np.median(spread)
-    if typical > 0:
-        scale = (typical / np.maximum(spread, typical)).astype(np.float32)
-        workers.map(lambda block: np.multiply(z[block], scale, out=z[block]), len(z), rows)
+
+
+def _noise_scale(z: Floats, workers: Workers) -> Floats:
+    """By person, the factor of at most 1 that does so. What sampling would explain is left.
+
+    Clipping hides the width of a very noisy person, so the estimate is repeated.
+    """
+    scale = np.ones(z.shape[1], dtype=np.float32)
+
+    def moments(block: slice) -> Floats:
+        return _fourth_powers(z[block], scale, constants.CLIP)
+
+    for _ in range(RESCALINGS if len(z) >= FEWEST_GENES_TO_RESCALE else 0):
+        powers, counts = np.sum(workers.map(moments, len(z), rows_per_block(z.shape[1])), axis=0)
+        width = (powers / np.maximum(counts, 1)) ** (1 / 4)
+        allowed = max(np.median(width) * (1 + 1 / np.sqrt(len(z))), 1e-9)
+        step = allowed / np.maximum(width, allowed)
+        scale *= step.astype(np.float32)
+        if step.min() > 0.85:
+            break
+    return scale
 
 
 def _centred(columns: Floats, is_case: Bools) -> Floats:
@@ -90,24 +101,27 @@ def latent_factors(
     start = np.empty((genes, most + 4), dtype=np.float32)
     start[gene_order] = np.random.default_rng(0).standard_normal(start.shape)
     rows = rows_per_block(people)
+    # A noisy sample would otherwise become a factor of its own.
+    scale = _noise_scale(z, workers)
     image = np.sum(
-        workers.map(lambda b: _clipped(z[b], constants.CLIP).T @ start[b], genes, rows), axis=0
+        workers.map(lambda b: _clipped(z[b] * scale, constants.CLIP).T @ start[b], genes, rows),
+        axis=0,
     )
     free = people - removed
     edge = (1 + constants.NOISE_MARGIN) * (np.sqrt(genes) + np.sqrt(free)) ** 2 * people / free
     for _ in range(POWER_ITERATIONS):
         basis = np.linalg.qr(_centred(image, is_case))[0]
-        image = _covariance_times(z, basis, workers)
+        image = _covariance_times(z, scale, basis, workers)
         variances, directions = np.linalg.eigh(basis.T @ image)
         if variances[-1] < EARLY_STOP_RATIO * edge:
             break
-    factors = image @ directions / np.maximum(variances, 1)
+    factors = image @ directions / np.maximum(variances, 1) / scale[:, None]
     return np.asarray(factors[:, variances > edge][:, -most:])
 
 
-def _covariance_times(z: Floats, basis: Floats, workers: Workers) -> Floats:
+def _covariance_times(z: Floats, scale: Floats, basis: Floats, workers: Workers) -> Floats:
     def multiply(block: slice) -> Floats:
-        clipped = _clipped(z[block], constants.CLIP)
+        clipped = _clipped(z[block] * scale, constants.CLIP)
         return clipped.T @ (clipped @ basis)
 
     return np.asarray(np.sum(workers.map(multiply, len(z), rows_per_block(z.shape[1])), axis=0))
@@ -142,12 +156,12 @@ def _without_outliers(z: Floats, fitted: Floats, limit: float) -> Floats:
 
 
 @kernel
-def _fourth_powers(z: Floats, limit: float) -> Floats:
+def _fourth_powers(z: Floats, scale: Floats, limit: float) -> Floats:
     """Two rows: each person's sum of clipped fourth powers, and number of values."""
     sums = np.zeros((2, z.shape[1]))
     for gene in range(z.shape[0]):
         for person in range(z.shape[1]):
-            square = z[gene, person] ** 2
+            square = (z[gene, person] * scale[person]) ** 2
             sums[0, person] += min(square, limit**2) ** 2 if square == square else 0
             sums[1, person] += square == square
     return sums

@@ -45,13 +45,13 @@ def residuals(
         less for someone whom the factors fit closely.
     """
     is_case = cohort.is_case[cohort.expression_samples]
-    spread = standardise(levels, is_case, workers)
+    spread = standardise(levels, cohort, workers)
     covariates = cohort.covariate_matrix()[cohort.expression_samples]
     basis = new_directions(covariates, covariates[:, :0], is_case)
     if basis.shape[1]:
         # A covariate can move a minority very far, as sex does, and they are no outliers for that.
         remove_basis(levels, basis, workers, start_clip=np.inf)
-        spread = spread * standardise(levels, is_case, workers)
+        spread = spread * standardise(levels, cohort, workers)
     # Weak factors stand out only once strong ones are gone, and the genes are scaled again.
     for _ in range(ROUNDS):
         factors = latent_factors(levels, basis.shape[1], is_case, gene_order, workers)
@@ -60,13 +60,14 @@ def residuals(
             break
         basis = np.column_stack([basis, fresh])
         remove_basis(levels, basis, workers, start_clip=constants.CLIP)
-        spread = spread * standardise(levels, is_case, workers)
+        spread = spread * standardise(levels, cohort, workers)
     free = np.maximum(1 - (basis**2).sum(axis=1), 0.25)
     return spread, np.sqrt(free / free.mean(), dtype=np.float32)
 
 
-def standardise(levels: Floats, is_case: Bools, workers: Workers) -> Floats:
+def standardise(levels: Floats, cohort: Cohort, workers: Workers) -> Floats:
     """Centre and scale each gene in place, less any shift of all cases, and return its spread."""
+    is_case = cohort.is_case[cohort.expression_samples]
     rows = rows_per_block(levels.shape[1])
     blocks = workers.map(lambda block: _locate(levels[block], is_case), len(levels), rows)
     control_mean, case_mean, spread, controls, cases = np.concatenate(blocks, axis=1)
@@ -74,6 +75,8 @@ def standardise(levels: Floats, is_case: Bools, workers: Workers) -> Floats:
     shift = case_mean - control_mean
     kept = shift * _shrinkage(shift / spread, noise)
     centre = control_mean + (shift - kept) * cases / np.maximum(cases + controls, 1)
+    lone = _lone_shifts(np.abs(shift) / spread, noise, cohort)
+    kept[lone], centre[lone] = 0, control_mean[lone]
 
     def scale(block: slice) -> None:
         levels[block] -= centre[block, None].astype(np.float32)
@@ -82,6 +85,20 @@ def standardise(levels: Floats, is_case: Bools, workers: Workers) -> Floats:
 
     workers.map(scale, len(levels), rows)
     return np.asarray(spread)
+
+
+def _lone_shifts(shifts: Floats, noise: Floats, cohort: Cohort) -> Bools:
+    """Genes in which most cases are outliers, while hardly any other gene shifts half as far.
+
+    Consequences of disease come in numbers, so these may be causes; unless a covariate that goes
+    with status, such as sex, could have moved them.
+    """
+    status = (cohort.is_case - cohort.is_case.mean()) / cohort.is_case.std()
+    confounded = np.abs(status @ cohort.covariate_matrix() / len(status)).max(initial=0) > 0.2
+    lone = max(1, int(constants.LONE_SHARE * len(shifts)))
+    others = np.sort(shifts)[:-lone].max(initial=0)
+    far = shifts - 3 * np.sqrt(noise) > max(constants.LONE_SHIFT, 2 * others)
+    return np.asarray(far & (not confounded))
 
 
 def _locate(levels: Floats, is_case: Bools) -> Floats:
@@ -109,6 +126,8 @@ def _trimmed_moments(
         control_mean, case_mean = control_start[0, gene], case_start[0, gene]
         a, b = control_start[1, gene], case_start[1, gene]
         first = min(a, b) if np.isinf(a + b) else (1 - share) * a + share * b
+        # A gene that is aberrant in half the cases must not take its scale from them.
+        first = min(first, 2 * a) if controls.shape[1] >= 20 else first
         spread, n_control, n_case = first, 0.0, 0.0
         for _ in range(2):
             control_mean, squares, n_control = _trim(controls[gene], control_mean, TRIM * spread)

@@ -122,7 +122,9 @@ def test_a_classs_lean_is_recovered_beside_causal_genes(lean):
     who[:2000] = rng.choice(1000, 2000)
     people = sparse.eye_array(4000, format="csr")[who]
     exposure = Exposure(status, np.full(4000, 0.25), np.ones(4000))
-    assert class_lean(genes, people, exposure, 5000) == pytest.approx(lean, rel=0.025)
+    assert class_lean(genes, people, np.ones(len(genes)), exposure) == pytest.approx(
+        lean, rel=0.025
+    )
 
 
 @pytest.mark.parametrize("sd", [0, 0.3])

@@ -40,7 +40,7 @@ def test_module_prior_is_exact_on_a_forest():
     edges = np.zeros((2, adjacency.nnz))
     for _ in range(6):
         as_parent, as_child, _ = module_prior.pass_messages(
-            *layout, odds, roots, evidence, edges, 1.0
+            np.arange(6), *layout, odds, roots, evidence, edges, 1.0
         )
     found = expit(evidence + as_parent + np.log(roots + as_child))
     assert found == pytest.approx(enumerate_modules(adjacency, odds, 0.05, evidence), abs=1e-12)

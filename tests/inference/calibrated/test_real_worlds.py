@@ -6,9 +6,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 from genemech import fit
+from genemech.cohort.cohort import MISSING
 from genemech.datasets.allele_counts import read_allele_counts
 from genemech.sim.counts import cohort_from_counts
 from support.carriers import row, with_background, with_phase
@@ -165,3 +166,33 @@ def test_a_few_genes_that_lean_to_controls_do_not_hide_one_that_leans_to_cases()
     planted = {gene: [*range(5), *range(300 + gene, 900, 9)] for gene in (1, 2, 3)}
     result = fit(with_background(300, 600, {0: [*range(50), *range(300, 320)], **planted}, mean=2))
     assert (row(result)["called"], result.learned["gene_dispersion"]) == (True, 0)
+
+
+def uncalled(cohort, missing):
+    dosages = cohort.genotypes.toarray()
+    dosages[missing] = MISSING
+    return replace(cohort, genotypes=sparse.csr_array(dosages))
+
+
+@pytest.mark.parametrize("group", [slice(0, 500), slice(500, None)])
+def test_calls_that_one_group_lacks_neither_make_nor_hide_a_gene(group):
+    cohort = with_background(500, 500, {0: range(40)}, genes=300, mean=30)
+    missing = np.zeros(cohort.genotypes.shape, bool)
+    missing[:, group] = np.random.default_rng(0).random((len(missing), 500)) < 0.35
+    result = fit(uncalled(cohort, missing))
+    assert result.called == ["G0000"]
+    assert result.learned["truncating_lean"] == pytest.approx(1, abs=0.07)
+
+
+def test_two_hits_are_no_evidence_where_no_control_was_called():
+    cohort = two_hits(homozygous=True)
+    missing = np.outer(cohort.variants["gene"] < "G0010", ~cohort.is_case)
+    result = fit(uncalled(cohort, missing))
+    assert result.called == []
+    assert row(result)["fisher_p"] == 1
+
+
+def test_two_founder_alleles_that_meet_only_in_patients_are_pairs():
+    alleles = [[*range(8), *range(first, first + 6)] for first in (200, 300)]
+    gene = row(fit(with_background(200, 200, {0: alleles})))
+    assert gene[["inheritance", "case_biallelic_carriers"]].tolist() == ["recessive", 8]

@@ -1,5 +1,7 @@
 """Read counts, and outliers that must not hide themselves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -70,3 +72,40 @@ def test_outliers_are_reused_only_while_the_cohort_is_the_same():
     assert outliers(cohort).z[500, 0] > -5
     cohort.expression.iloc[500, 0] = 0
     assert outliers(cohort).z[500, 0] < -5
+
+
+@pytest.mark.parametrize("hit", [38, 50, 75])
+def test_a_loss_in_half_the_cases_or_more_is_called_on_its_own_side(hit):
+    counts, _ = reads()
+    counts[500, :hit] //= 10
+    result = fit(make_cohort(STATUS, z=counts))
+    assert result.called == ["G500"]
+    assert result.genes.loc[0, ["outlier_side", "control_outliers"]].tolist() == [
+        "down",
+        pytest.approx(0, abs=3),
+    ]
+
+
+@pytest.mark.parametrize("logged", [False, True])
+@pytest.mark.parametrize("genes", [100, GENES])
+def test_a_few_very_noisy_cases_make_no_call(genes, logged):
+    counts = reads()[0][-genes:]
+    counts[:, :6] = np.rint(counts[:, :6] * np.random.default_rng(0).lognormal(0, 0.8, (genes, 6)))
+    assert fit(make_cohort(STATUS, z=np.log2(1 + counts) if logged else counts)).called == []
+
+
+def test_values_that_cases_lack_do_not_hide_a_gene():
+    counts, _ = reads()
+    counts[500, :25] //= 10
+    counts[:, :75][np.random.default_rng(0).random((GENES, 75)) < 0.3] = np.nan
+    assert fit(make_cohort(STATUS, z=counts)).called == ["G500"]
+
+
+def test_batches_are_names_even_when_they_are_numbers():
+    cohort = make_cohort(STATUS, z=reads()[0])
+    batch = np.arange(PEOPLE) % 3
+    numbered, named = (
+        fit(replace(cohort, samples=cohort.samples.assign(batch=one)), batch="batch").genes
+        for one in (batch, np.array(["a", "b", "c"])[batch])
+    )
+    assert numbered.equals(named)
