@@ -95,6 +95,9 @@ TRUST_REGIMES = ((1.0, 0.0, 0.0), (0.1, 0.8, 0.1), (0.05, 0.1, 0.85))
 BURDENED_GENES = 1.0
 """At least so many genes are taken to have an excess for other reasons than disease. Tuned."""
 
+BURDENED_SHARE = 0.0007
+"""And this share of all genes besides. Tuned on random splits of GEUVADIS."""
+
 RARE_BANDS = (0.002, 0.02)
 """Variants up to each share of carriers have their own lean: the usual MAF cuts of 0.1% and 1%."""
 

@@ -99,7 +99,9 @@ def burden_shares(
     """
     rows, kinds = log_blind.shape
     columns = np.column_stack([np.zeros(rows, log_blind.dtype), log_blind, log_causal])
-    least = np.full(kinds, part * constants.BURDENED_GENES / kinds)
+    least = np.full(
+        kinds, (part * constants.BURDENED_GENES + rows * constants.BURDENED_SHARE) / kinds
+    )
     pseudo_rows = np.concatenate([[1], least, np.full(log_causal.shape[1], 0.01 * part)])
     start = np.concatenate([[rows], least + rows / 20 / kinds, np.full(log_causal.shape[1], part)])
     shares = mixture_weights(columns, start, pseudo_rows=pseudo_rows)

@@ -92,18 +92,21 @@ def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
     """Genes by states, the log likelihood ratio of the variants seen, by class.
 
     A gene's rate is gamma-distributed about a power of its `size`. The gamma's shape and the power
-    are the likeliest on a grid. A state makes each class 1 + `gain` times as frequent.
+    are the likeliest on a grid, with a weak prior for a shape near 2.
+    A state makes each class 1 + `gain` times as frequent.
     """
     totals = seen.sum(axis=1)
     keys = totals * (size.max() + 1) + size
     _, first, inverse, repeats = np.unique(keys, True, True, True)
     count = totals[first]
+    # In a panel the most burdened gene would otherwise set the background that it is judged by.
+    repeats[-1] -= len(totals) > 1
     means = (1.0 + size[first]) ** _SLOPES[:, None]
-    means *= totals.sum() / (means @ repeats)[:, None]
+    means *= (count @ repeats + 0.5) / (means @ repeats)[:, None]
     shapes = _SHAPES[:, None, None]
     log_chances = gammaln(count + shapes) - gammaln(shapes) + shapes * np.log(shapes)
     log_chances = log_chances + count * np.log(means) - (count + shapes) * np.log(means + shapes)
-    fits = log_chances @ repeats
+    fits = log_chances @ repeats - np.log(_SHAPES[:, None] / 2) ** 2 / 8
     row, column = np.unravel_index(np.argmax(fits), fits.shape)
     shape, mean = _SHAPES[row], means[column]
     surplus = seen.sum(axis=0) @ gain / totals.sum()

@@ -110,7 +110,7 @@ def test_blind_burden_is_a_ratio_of_negative_binomials():
     seen = sparse.csr_array(counts[:, None].astype(float))
     found = _log_burden(seen, np.array([[0.0, 2.0]]), np.zeros_like(counts))
     before, after = (stats.nbinom.logpmf(counts, 2, 2 / (2 + k * counts.mean())) for k in (1, 3))
-    assert found == pytest.approx(np.column_stack([0 * before, after - before]), abs=1e-4)
+    assert found == pytest.approx(np.column_stack([0 * before, after - before]), abs=0.01)
 
 
 @pytest.mark.parametrize("lean", [0.8, 1.0, 1.4])

@@ -196,3 +196,14 @@ def test_two_founder_alleles_that_meet_only_in_patients_are_pairs():
     alleles = [[*range(8), *range(first, first + 6)] for first in (200, 300)]
     gene = row(fit(with_background(200, 200, {0: alleles})))
     assert gene[["inheritance", "case_biallelic_carriers"]].tolist() == ["recessive", 8]
+
+
+def test_in_a_panel_truncating_variants_outweigh_as_many_of_unknown_harm():
+    cohort = with_background(
+        24, 24, {0: range(5), 1: range(5, 10)}, genes=12, mean=1, truncating=False
+    )
+    variants = cohort.variants.assign(harmfulness=0.3)
+    variants.loc[:4, ["harmfulness", "consequence"]] = 0.99, "stop_gained"
+    variants.loc[5:9, "harmfulness"] = np.nan
+    result = fit(replace(cohort, variants=variants))
+    assert row(result, 0)["log_odds"] > row(result, 1)["log_odds"] + 0.5
