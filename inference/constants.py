@@ -104,6 +104,12 @@ RARE_BANDS = (0.002, 0.02)
 LEAN_SD = 0.1
 """Prior SD of a class's log lean. Cases in real studies have 1.1 to 1.4 times the variants."""
 
+OUTLIER_BANDS = (3.0, 4.5)
+"""Outliers below, between and above these sizes each have a lean of their own."""
+
+OUTLIER_LEAN_SD = 0.4
+"""Its prior SD is wide, since a few people can hold most of a cohort's large outliers."""
+
 LEAN_OUTLIER_Z = 3.0
 """A gene this many SDs from the lean has no say in it."""
 
@@ -138,6 +144,9 @@ CHANCE_OF_FEW_GENES = 0.3
 
 LOG_ROOTS_SD = 1.5
 """Prior SD of the log number of causal genes about the user's guess: a factor of 20 either way."""
+
+CHANCE_OF_NETWORK = 0.1
+"""The chance that the network says anything of the disease. Tuned, with networks that do not."""
 
 PRIOR_COHESION = 0.7
 """The prior mean of a causal gene's children in the network. Tuned."""

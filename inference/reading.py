@@ -44,6 +44,7 @@ class Reading:
     Attributes:
         log_odds: by gene, the posterior log odds of H.
         variant_evidence: by gene, the part of its evidence that is due to variants.
+        network_evidence: by gene, the part of its prior log odds that is due to the network.
         functional: by carried variant, the probability that it is functional if its gene is causal.
         causes: the reasons why some cells, given in ascending order, would be active.
         learned: what the model learned from the cohort.
@@ -53,6 +54,7 @@ class Reading:
 
     log_odds: Floats
     variant_evidence: Floats
+    network_evidence: Floats
     functional: Floats
     causes: Callable[[Ints], Causes]
     learned: dict[str, float]

@@ -35,7 +35,7 @@ def gene_table(
             "called": expit(log_odds) > CALL_ABOVE,
             "variant_evidence": from_variants,
             "expression_evidence": beliefs.evidence - from_variants,
-            "network_evidence": beliefs.model.prior.network_share(),
+            "network_evidence": reading.network_evidence,
             **_carrier_counts(carriers, reading.functional, cohort),
             **_outlier_counts(outliers, cohort.is_case),
             **reading.columns,

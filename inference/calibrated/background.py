@@ -17,18 +17,24 @@ from .likelihood import Exposure
 _LOG_LEANS = np.linspace(-3, 3, 121)
 
 
-def class_lean(genes: Ints, people: sparse.csr_array, known: Floats, exposure: Exposure) -> float:
+def class_lean(
+    genes: Ints,
+    people: sparse.csr_array,
+    known: Floats,
+    exposure: Exposure,
+    sd: float | None = None,
+) -> float:
     """The exome-wide factor on the odds that a person with such a source is a case.
 
     It comes on top of each source's `known` lean. No gene has the weight of more than a few, so
-    the causal genes of a panel cannot cancel themselves.
+    the causal genes of a panel cannot cancel themselves. `sd` is the prior's, if not the usual.
     """
     people, weight = people.astype(bool, copy=False), exposure.weight
     counts, cases, chances = (
         people @ (weight * one) for one in (1, exposure.is_case, exposure.chance)
     )
     log_odds = logit(chances / counts) + np.log(known)
-    log_lean, precision = 0.0, constants.LEAN_SD**-2
+    log_lean, precision = 0.0, (sd or constants.LEAN_SD) ** -2
     for _ in range(3):
         chance = expit(log_odds + log_lean)
         excess = np.bincount(genes, cases - counts * chance)

@@ -82,16 +82,25 @@ def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> O
 def _sources(
     outliers: Outliers, exposure: Exposure, cases: int, people: int
 ) -> tuple[Sources, float]:
-    """Each outlier, classed by side and bin; and the exome-wide lean of outliers."""
+    """Each outlier, classed by side and bin; and the exome-wide lean of middling outliers."""
     z = outliers.z
     bins = np.clip(np.log(np.abs(z.data) / OUTLIER_FROM) / np.log(EDGES[1] / EDGES[0]), 0, BINS - 1)
     classes, genes = bins.astype(np.int32) + BINS * (z.data > 0), owners(z.indptr)
     layout = np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)
-    who, clear = sparse.csr_array(layout, (z.nnz, z.shape[1])), np.abs(z.data) >= COUNTED_Z
+    who = sparse.csr_array(layout, (z.nnz, z.shape[1]))
     called = np.column_stack([outliers.measured_cases, outliers.measured - outliers.measured_cases])
-    known = lean_of_calls(called, cases, people)[genes]
-    lean = class_lean(genes[clear], who[clear], known[clear], exposure)
-    return Sources(genes, classes, who, lean * known, np.zeros(z.nnz), np.empty((0, 2), int)), lean
+    leans, learned = lean_of_calls(called, cases, people)[genes], []
+    bands = np.searchsorted(constants.OUTLIER_BANDS, np.abs(z.data))
+    for band in range(len(constants.OUTLIER_BANDS) + 1):
+        # Large outliers are so few that causal genes, which have many, must be left out.
+        counts = np.bincount(genes[bands == band], minlength=z.shape[0])
+        rows = np.flatnonzero(
+            (bands == band) & (counts <= max(2, np.quantile(counts, 0.75)))[genes]
+        )
+        lean = class_lean(genes[rows], who[rows], leans[rows], exposure, constants.OUTLIER_LEAN_SD)
+        leans[bands == band] *= lean
+        learned.append(lean)
+    return Sources(genes, classes, who, leans, np.zeros(z.nnz), np.empty((0, 2), int)), learned[1]
 
 
 def _blind_evidence(

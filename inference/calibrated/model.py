@@ -23,6 +23,7 @@ from .genes import CalibratedGenes, Channel
 from .likelihood import Exposure
 from .link import GradedLink
 from .module_prior import ModulePrior
+from .network_trust import weigh_network
 from .recessive import recessive_effect
 from .summary import Parts, describe_genes, describe_learning
 from .variants import describe_variants
@@ -72,14 +73,17 @@ class CalibratedModel:
     def read(self, beliefs: Beliefs) -> Reading:
         """What the final messages say."""
         parts, unexplained = self._parts, self._people.unexplained_share
-        log_odds = self._final_log_odds(beliefs)
-        learned = self.factors.link.summary() | self._prior.summary()
+        network = weigh_network(self._prior, beliefs.prior_log_odds, beliefs.evidence)
+        log_odds = self._held_to_status(network.prior_log_odds, beliefs.evidence)
+        learned = self.factors.link.summary() | self._prior.weights.summary()
+        learned["network_cohesion"] = network.trust * self._prior.cohesion
         learned |= describe_learning(parts, expit(log_odds))
         warnings = {SEPARATED: unexplained < SEPARATED_BELOW, DOWNSTREAM: self._downstream}
         variants = parts.by_variants
         return Reading(
             log_odds=log_odds,
             variant_evidence=variants.regimes.log_evidence if variants else np.zeros(parts.genes),
+            network_evidence=network.from_network,
             functional=self._functional(),
             causes=self._causes,
             learned=learned,
@@ -117,19 +121,17 @@ class CalibratedModel:
         table = constants.EXPRESSION_REGIMES
         parts.by_expression = Channel([[found.effect]], table, exposure.weight, parts.genes)
 
-    def _final_log_odds(self, beliefs: Beliefs) -> Floats:
-        """Two corrections: for loops in the network, and for genes that status hardly speaks for.
+    def _held_to_status(self, prior_log_odds: Floats, evidence: Floats) -> Floats:
+        """The posterior log odds, of which a call's last part must come from the gene's own cases.
 
-        Network, features and burden cannot bring a gene as far as even odds, and less far if
-        the covariates leave little of status to explain. The rest must come from its own cases.
+        Network, features and burden cannot bring a gene as far as even odds, and less far if the
+        covariates leave little of status to explain.
         """
-        log_odds, factor = beliefs.log_odds.copy(), self._prior.loop_correction()
-        if factor < 1:
-            log_odds += np.log(factor) - np.logaddexp(0, log_odds + np.log1p(-factor))
+        log_odds = prior_log_odds + evidence
         genes = np.flatnonzero(log_odds > logit(0.01))
         blind = sum(channel.blind_evidence(genes) for channel in self._genes.channels)
         limit = np.log(constants.LARGEST_BLIND_ODDS * self._people.unexplained_share**2)
-        by_status = beliefs.evidence[genes] - blind
+        by_status = evidence[genes] - blind
         log_odds[genes] = np.clip(limit + by_status, logit(0.01), log_odds[genes])
         return log_odds
 

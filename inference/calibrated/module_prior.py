@@ -8,7 +8,7 @@ expected number of roots is a variable of the graph with a wide prior, which inc
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from ...runtime.arrays import Floats, Ints, log_sum
 from ...runtime.compiled import kernel
@@ -36,7 +36,8 @@ class ModulePrior:
         self._reverse = reverse_edges(adjacency)
         self._reach = 1 / np.maximum(np.diff(self._start), 1)
         self._edges = np.zeros((2, adjacency.nnz), dtype=np.float32)
-        self.weights = weights
+        self.weights, self.expected_genes = weights, expected_genes
+        self.has_edges = adjacency.nnz > 0
         self.cohesion = constants.PRIOR_COHESION if adjacency.nnz else 0.0
         self._root_choices = ROOT_COUNTS[max(genes / 4, 1) > ROOT_COUNTS] / genes
         self._root_log_prior = _root_log_prior(
@@ -45,7 +46,6 @@ class ModulePrior:
         self._root_odds = np.full(genes, np.exp(self._root_log_prior) @ self._root_choices)
         self._as_child: Floats = np.zeros(genes)
         self._log_ratio: Floats = np.zeros(genes)
-        self._log_odds: Floats = np.zeros(genes)
         self._surplus = 0.0
         self._order: Ints | None = None
 
@@ -66,48 +66,42 @@ class ModulePrior:
         )
         self._log_ratio = evidence + self.weights.logs + as_parent
         log_odds = self.weights.logs + as_parent + np.log(self._root_odds + self._as_child)
-        self._log_odds = np.minimum(log_odds, logit(constants.LARGEST_PRIOR))
-        return self._log_odds
+        return np.asarray(np.minimum(log_odds, logit(constants.LARGEST_PRIOR)))
 
     def learn(self, step: float) -> None:
         """Move the expected number of roots, the cohesion and the features' weights."""
+        self.learn_roots(step)
+        posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
+        self.weights.learn(posterior, step)
+        if self.has_edges:
+            self._learn_cohesion(posterior, step)
+
+    def learn_roots(self, step: float) -> None:
+        """Move the expected number of roots alone."""
         _, cavities = pool(*self._root_messages())
         fresh = np.maximum(cavities @ self._root_choices, 1e-12)
         self._root_odds *= np.clip(
             (fresh / self._root_odds) ** step, 1 / MAX_STEP_FACTOR, MAX_STEP_FACTOR
         )
-        posterior = 1 / (1 + self._against() / (self._root_odds + self._as_child))
-        self.weights.learn(posterior, step)
-        if self._edges.size:
-            self._learn_cohesion(posterior, step)
 
-    def loop_correction(self) -> float:
-        """The factor that undoes what loops in the network have added to every posterior.
+    def marginal(self) -> tuple[float, float]:
+        """The log likelihood ratio of all genes' evidence, and a factor on every posterior.
 
-        Around a loop, genes can be each other's parents, and so hold up a module that never paid
-        for a root. Its Bethe weight is then too large by the inverse of its expected number of
-        roots. Mending that lowers the odds that any gene is causal. On a forest the factor is 1.
+        Both undo what loops in the network have added. Around a loop, genes can be each other's
+        parents, and so hold up a module that never paid for a root. Its Bethe weight is then too
+        large by the inverse of its expected number of roots. On a forest the factor is 1.
         """
         messages, log_prior = self._root_messages()
-        log_total = log_sum(np.log(messages).sum(axis=0) + log_prior) - log_sum(log_prior)
-        log_total += np.log1p(self._as_child / self._against()).sum()
+        log_total = log_sum(np.log(messages).sum(axis=0) + log_prior)
+        log_any = log_total - log_sum(log_prior)
+        rest = np.log1p(self._as_child / self._against()).sum()
         adopted = self._edges[0] * self._edges[1, self._reverse].astype(float)
-        log_total -= np.log1p(adopted + adopted[self._reverse]).sum() / 2
-        none = float(np.exp(-np.clip(log_total, 1e-9, 600)))
+        rest -= np.log1p(adopted + adopted[self._reverse]).sum() / 2
+        none = float(np.exp(-np.clip(log_any + rest, 1e-9, 600)))
         roots = (self._root_odds / (self._against() + self._root_odds + self._as_child)).sum()
         rooted = min(1.0, float(roots) / (1 - none))
-        return rooted / (rooted * (1 - none) + none)
-
-    def network_share(self) -> Floats:
-        """The latest prior log odds, less those of an average gene with the same weight."""
-        if not self._edges.size:
-            return np.zeros(len(self._log_odds))
-        share = self._log_odds - self.weights.logs
-        return np.asarray(share - logit(expit(share).mean()))
-
-    def summary(self) -> dict[str, float]:
-        """The learned cohesion, and the features' weights."""
-        return {"network_cohesion": self.cohesion, **self.weights.summary()}
+        kept = rooted * (1 - none) + none
+        return float(log_total + rest + np.log(kept)), rooted / kept
 
     def _against(self) -> Floats:
         return np.asarray(np.exp(-np.clip(self._log_ratio, -300, 300)))

@@ -72,9 +72,6 @@ class GenePrior(Protocol):
     def learn(self, step: float) -> None:
         """Move what all genes share towards what the latest evidence says."""
 
-    def network_share(self) -> Floats:
-        """The part of the latest prior log odds that is due to the network."""
-
 
 @dataclass(frozen=True, eq=False)
 class Model:

@@ -55,17 +55,18 @@ class PaperModel:
             damage=dosages.data / 2,
         )
         self._e, self._genes = e, PaperGenes(graph, data)
+        self._prior = PaperPrior(
+            adjacency,
+            settings.expected_genes,
+            gene_weights,
+            cap=settings.network_cap,
+            width=settings.sparsity_width,
+        )
         self.factors = Model(
             graph,
             self._genes,
             PaperLink(is_case, settings.complexities, settings.p_fc),
-            PaperPrior(
-                adjacency,
-                settings.expected_genes,
-                gene_weights,
-                cap=settings.network_cap,
-                width=settings.sparsity_width,
-            ),
+            self._prior,
         )
 
     def read(self, beliefs: Beliefs) -> Reading:
@@ -74,6 +75,7 @@ class PaperModel:
         return Reading(
             log_odds=beliefs.log_odds,
             variant_evidence=messages.variant_evidence,
+            network_evidence=self._prior.network_share(),
             functional=messages.functional,
             causes=self._causes,
             learned=self.factors.link.summary(),

@@ -61,8 +61,8 @@ def test_a_ring_of_weak_genes_cannot_hold_itself_up_without_a_root():
     evidence[:3] = 1.5
     ring, believed = settled_prior([*chain, (2, 0)], evidence)
     assert believed[0] > 0.5
-    assert ring.loop_correction() < 0.25
-    assert settled_prior(chain, evidence)[0].loop_correction() == pytest.approx(1, abs=1e-3)
+    assert ring.marginal()[1] < 0.25
+    assert settled_prior(chain, evidence)[0].marginal()[1] == pytest.approx(1, abs=1e-3)
 
 
 def test_without_a_network_the_posteriors_are_those_of_a_plain_sum_over_the_number_of_genes():

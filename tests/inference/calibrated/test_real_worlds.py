@@ -207,3 +207,12 @@ def test_in_a_panel_truncating_variants_outweigh_as_many_of_unknown_harm():
     variants.loc[5:9, "harmfulness"] = np.nan
     result = fit(replace(cohort, variants=variants))
     assert row(result, 0)["log_odds"] > row(result, 1)["log_odds"] + 0.5
+
+
+def test_a_useless_network_hardly_lifts_the_neighbours_of_a_few_genes():
+    planted = {gene: range(20 * gene, 20 * gene + 16) for gene in range(4)}
+    cohort = with_background(1000, 2000, planted, genes=2000, mean=4)
+    edges = np.random.default_rng(0).choice(cohort.genes, (4000, 2))
+    linked = replace(cohort, network=pd.DataFrame(edges, columns=["gene_a", "gene_b"]))
+    plain, result = (fit(one).genes.set_index("gene")["posterior"] for one in (cohort, linked))
+    assert (result - plain).abs().max() < 0.05

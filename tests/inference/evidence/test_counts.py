@@ -109,3 +109,13 @@ def test_batches_are_names_even_when_they_are_numbers():
         for one in (batch, np.array(["a", "b", "c"])[batch])
     )
     assert numbered.equals(named)
+
+
+def test_large_outliers_that_lean_to_cases_in_every_gene_make_no_call():
+    rng = np.random.default_rng(0)
+    z = rng.normal(np.linspace(5, 15, 4000)[:, None], 0.1, (4000, PEOPLE))
+    chance = np.where(STATUS, 0.7, 0.3) / 75
+    z[rng.integers(4000, size=1500), rng.choice(PEOPLE, 1500, p=chance)] -= 0.8
+    result = fit(make_cohort(STATUS, z=z))
+    assert result.called == []
+    assert result.learned["causal_genes"] < 20
