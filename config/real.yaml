@@ -6,7 +6,7 @@
 # cohorts that this seed gives.
 
 results: results/real
-seed: 2022
+seed: 2023
 data: data
 reference: reference
 replicates: 5
@@ -40,6 +40,7 @@ studies:
   # Simulated exomes. R is the risk ratio of truncating and of damaging missense variants.
   exomes:
     scenario: exomes
+    replicates: 10
     methods: [calibrated, masks, tada, propagation, burden]
     designs:
       - &usual {label: "2,000 / 4,000, R = 10 and 3", cases: 2000, genes: 19000}
@@ -69,6 +70,7 @@ studies:
   # The same cohorts as in `exomes`, to show what quality control costs where it is not needed.
   unchecked:
     scenario: exomes
+    replicates: 10
     quality_control: false
     methods: [calibrated]
     designs: [{<<: *small, label: "300 / 1,000, no quality control"}]
@@ -127,6 +129,7 @@ studies:
   # Real people, with a planted disease or with none.
   knockdown_geuvadis:
     scenario: planted
+    replicates: 10
     methods: &expression [calibrated, outlier_burden, limma]
     designs:
       - &knockdown
@@ -138,6 +141,7 @@ studies:
       - {label: "GEUVADIS, random split", expression: *geuvadis}
   knockdown_gtex:
     scenario: planted
+    replicates: 10
     methods: *expression
     designs:
       - <<: *knockdown
@@ -146,6 +150,7 @@ studies:
       - {label: "GTEx, random split", expression: *gtex}
   genomes:
     scenario: planted
+    replicates: 10
     methods: *variants
     designs:
       - &genomes
@@ -183,6 +188,7 @@ studies:
         follow_share: 0.9
   combined:
     scenario: planted
+    replicates: 10
     designs:
       - &combined
         <<: *genomes

@@ -145,8 +145,9 @@ CHANCE_OF_FEW_GENES = 0.3
 LOG_ROOTS_SD = 1.5
 """Prior SD of the log number of causal genes about the user's guess: a factor of 20 either way."""
 
-CHANCE_OF_NETWORK = 0.1
-"""The chance that the network says anything of the disease. Tuned, with networks that do not."""
+CHANCE_OF_NETWORK = 0.03
+"""The chance that the network says anything of the disease. Tuned with networks that do not; it is
+low because loops, and the fitted cohesion, flatter a network's evidence."""
 
 PRIOR_COHESION = 0.7
 """The prior mean of a causal gene's children in the network. Tuned."""

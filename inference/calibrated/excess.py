@@ -3,8 +3,6 @@
 States are R by the expected number of affected people by the manner of the excess.
 """
 
-from functools import reduce
-
 import numpy as np
 
 from ...runtime.arrays import Floats
@@ -29,12 +27,11 @@ def excess_likelihood(sources: Sources, exposure: Exposure, odds: Floats, genes:
 
 
 def log_with_status(likelihood: Likelihood, log_blind: Floats) -> Floats:
-    """Genes by states less R: the log likelihood ratio of the sources and of their status."""
-    by_ratio = likelihood.log_plain.reshape(len(log_blind), len(likelihood.ratios), -1)
-    top = reduce(np.maximum, by_ratio.swapaxes(0, 1))
-    terms = zip(_ratio_chances().tolist(), by_ratio.swapaxes(0, 1), strict=True)
-    total = sum(chance * np.exp(np.maximum(one - top, -50)) for chance, one in terms)
-    return np.asarray(log_blind + top + np.log(total))
+    """Genes by states less R: the log likelihood ratio of the sources and of their status.
+
+    It is at the first R alone, so that an excess that many controls share is taken to be natural.
+    """
+    return np.asarray(log_blind + likelihood.log_plain[:, : log_blind.shape[1]])
 
 
 def excess_weights(levels: Floats, manners: Floats) -> Floats:

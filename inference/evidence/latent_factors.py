@@ -36,14 +36,20 @@ def new_directions(columns: Floats, removed: Floats, is_case: Bools) -> Floats:
     return np.asarray(vectors[:, values > 1e-4 * max(values[0], 1)], dtype=np.float32)
 
 
-def remove_basis(z: Floats, basis: Floats, workers: Workers, *, start_clip: float) -> None:
+def remove_basis(z: Floats, basis: Floats, workers: Workers) -> None:
     """Regress each gene on the basis. An outlier of any size is fitted as its own expectation.
 
-    The first fit, which says what is an outlier, takes levels within `start_clip`.
+    A minority that the basis itself sets far apart, as one sex or one tissue, are no outliers.
     """
 
     def remove(block: slice) -> None:
-        fitted = _clipped(z[block], start_clip) @ basis @ basis.T
+        whole = _clipped(z[block], np.inf)
+        loadings = whole @ basis
+        explained = (
+            np.einsum("gf,gf->g", loadings, loadings) > np.einsum("gp,gp->g", whole, whole) / 2
+        )
+        loadings[~explained] = _clipped(whole[~explained], constants.CLIP) @ basis
+        fitted = loadings @ basis.T
         for _ in range(REFITS):
             fitted = _without_outliers(z[block], fitted, constants.CLIP) @ basis @ basis.T
         z[block] -= fitted

@@ -49,8 +49,7 @@ def residuals(
     covariates = cohort.covariate_matrix()[cohort.expression_samples]
     basis = new_directions(covariates, covariates[:, :0], is_case)
     if basis.shape[1]:
-        # A covariate can move a minority very far, as sex does, and they are no outliers for that.
-        remove_basis(levels, basis, workers, start_clip=np.inf)
+        remove_basis(levels, basis, workers)
         spread = spread * standardise(levels, cohort, workers)
     # Weak factors stand out only once strong ones are gone, and the genes are scaled again.
     for _ in range(ROUNDS):
@@ -59,7 +58,7 @@ def residuals(
         if not fresh.shape[1]:
             break
         basis = np.column_stack([basis, fresh])
-        remove_basis(levels, basis, workers, start_clip=constants.CLIP)
+        remove_basis(levels, basis, workers)
         spread = spread * standardise(levels, cohort, workers)
     free = np.maximum(1 - (basis**2).sum(axis=1), 0.25)
     return spread, np.sqrt(free / free.mean(), dtype=np.float32)

@@ -119,3 +119,10 @@ def test_large_outliers_that_lean_to_cases_in_every_gene_make_no_call():
     result = fit(make_cohort(STATUS, z=z))
     assert result.called == []
     assert result.learned["causal_genes"] < 20
+
+
+def test_genes_that_are_off_in_one_subgroup_are_not_many_causes():
+    counts, _ = reads()
+    subgroup = [*range(28), *range(75, 85)]
+    counts[400:440:4, subgroup] //= 100
+    assert fit(make_cohort(STATUS, z=counts)).called == []
