@@ -140,11 +140,11 @@ class Line:
     def leaders(self) -> list[Standing]:
         """The trusted method that finds most, then those that are behind it by no more than noise.
 
-        Empty if there is no disease, or if no trusted method finds anything.
+        Empty if there is no disease, or if no trusted method makes a true call.
         """
         fit = [one for one in self.standings.values() if not one.lacks and one.trusted]
-        means = {one: one.runs[self.criterion].mean() for one in fit}
-        ranked = sorted((one for one in fit if means[one] > 0), key=lambda one: -means[one])
+        finders = (one for one in fit if one.runs["true_calls"].sum() > 0)
+        ranked = sorted(finders, key=lambda one: -one.runs[self.criterion].mean())
         return [one for one in ranked if self._level_with(ranked[0], one)]
 
     def _level_with(self, best: Standing, other: Standing) -> bool:

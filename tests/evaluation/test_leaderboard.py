@@ -29,6 +29,7 @@ def test_a_lead_within_noise_is_shared():
 
 def test_nobody_leads_without_a_true_call():
     assert leaders(calls("s", "a", 0), calls("s", "b", 1, 9)) == []
+    assert leaders(calls("s", "a", 0, power=0.1, complete=False, false_calls=np.nan)) == []
 
 
 def test_ranks_decide_on_an_incomplete_list_and_no_call_is_false():
