@@ -12,21 +12,30 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
 import genemech
-from genemech.inference.settings import MODELS
 
+MODELS = ("calibrated", "paper")
 REPEATS = 5
 SEEDS = (1, 2, 3)
 
 
+@cache
+def warm_up_cohort():
+    return genemech.simulate(cases=30, seed=0, genes=300).cohort
+
+
 def best_seconds(cohort, repeats=REPEATS, **settings):
-    """The quickest warm run of each stage."""
-    runs = [genemech.fit(cohort, **settings).seconds for _ in range(repeats)]
+    """The quickest warm run of each stage, on a new cohort as far as preprocessing can tell."""
+    runs = []
+    for _ in range(repeats):
+        genemech.fit(warm_up_cohort(), **settings)
+        runs.append(genemech.fit(cohort, **settings).seconds)
     return {stage: min(run[stage] for run in runs) for stage in runs[0]}
 
 
