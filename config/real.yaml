@@ -2,8 +2,8 @@
 #
 #   snakemake --configfile config/real.yaml --config data=FOLDER
 #
-# A study whose files are absent is skipped. Nothing may be tuned on BipEx, on GTEx, or on the
-# cohorts that this seed gives.
+# A study whose files are absent is skipped. Nothing may be tuned on BipEx, on knock-downs in
+# GTEx, or on the cohorts that this seed gives.
 
 results: results/real
 seed: 2023
@@ -17,8 +17,8 @@ methods:
   - tada
   - outlier_burden
   - propagation
-  - {method: paper, studies: [main, combined]}
-  - {method: joint_fisher, studies: [main, combined]}
+  - {method: paper, studies: [paper_design, combined]}
+  - {method: joint_fisher, studies: [paper_design, combined]}
   - {method: burden, studies: [exomes, schema, bipex]}
   - {method: limma, studies: [knockdown_geuvadis, knockdown_gtex]}
   - name: masks_total_burden
@@ -28,12 +28,13 @@ methods:
     studies: [excess, schema, bipex]
 
 studies:
+  main: null
   ablation: null
   lengths: null
   expected_genes: null
   no_disease: null
 
-  main:
+  paper_design:
     cases: [100]
     designs: [{label: "The paper's design, n = 100", causal_genes: 20}]
 
