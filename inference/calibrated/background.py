@@ -41,7 +41,7 @@ def class_lean(
         information = np.bincount(genes, counts * chance * (1 - chance))
         limit = constants.LEAN_OUTLIER_Z**2 * (information + 1) * (1 + information / precision)
         say = (excess**2 < limit) / (1 + information * constants.RISK_SPREAD**2)
-        log_lean += (say @ excess - precision * log_lean) / (say @ information + precision)
+        log_lean += float((say @ excess - precision * log_lean) / (say @ information + precision))
     return float(np.exp(log_lean))
 
 
