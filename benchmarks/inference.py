@@ -19,8 +19,8 @@ from pathlib import Path
 import numpy as np
 
 import genemech
+from genemech.inference.settings import MODELS
 
-MODELS = ("calibrated", "paper")
 REPEATS = 5
 SEEDS = (1, 2, 3)
 
