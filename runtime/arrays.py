@@ -1,4 +1,4 @@
-"""Array types for annotations, and two operations that NumPy lacks."""
+"""Array types for annotations, and a few operations that NumPy lacks."""
 
 from typing import Any
 
@@ -20,3 +20,8 @@ def log_sum(log_values: Floats) -> Floats:
 def owners(start: Ints) -> Ints:
     """The row that each element belongs to, from the offsets of a compressed sparse matrix."""
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these starts and lengths, end to end."""
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ...runtime.arrays import Ints
-from .columns import Texts, distinct, joined, spans, texts
+from ...runtime.arrays import Ints, spans
+from .columns import Texts, distinct, joined, texts
 from .consequences import Severity, severity
 
 

@@ -76,11 +76,6 @@ def split(column: Texts, mark: str) -> tuple[Texts, Ints]:
     return parts.flatten(), pc.list_parent_indices(parts).to_numpy()
 
 
-def spans(starts: Ints, lengths: Ints) -> Ints:
-    """The ranges of these starts and lengths, end to end."""
-    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-
-
 def rank_in_run(values: Ints) -> Ints:
     """For sorted values, how many equal ones come before each."""
     return np.arange(len(values)) - np.searchsorted(values, values)

@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...runtime.arrays import Bools, Ints
+from ...runtime.arrays import Bools, Ints, spans
 from ...runtime.errors import InputError
 from ..genes import SYMBOL_COLUMNS
 from ..reconciliation import NAMES_STORED, Account, counted, some
 from ..tables.columns import Table
 from ..tables.table import Source
 from .annovar import annovar_columns, annovar_entries, gene_model
-from .columns import Texts, blank, distinct, joined, mapped, same, spans, split, texts
+from .columns import Texts, blank, distinct, joined, mapped, same, split, texts
 from .consequences import PROTEIN_ALTERING
 from .effects import Findings, effect_table, of_alleles, symbol_pairs, with_column
 from .harmfulness import Asked, read_frequencies, read_scores

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from ...runtime.arrays import Floats, Ints, owners
+from ...runtime.arrays import Floats, Ints, owners, spans
 from ..engine.factors import Cells, Share
-from ..engine.graph import build_graph, spans
+from ..engine.graph import build_graph
 from ..engine.person_messages import cell_evidence
 from .effect import Effect
 from .regimes import Regimes, with_atypical
@@ -75,9 +75,10 @@ class Channel:
             for effect in mode:
                 effect.activate(genes, u)
                 start = effect.entries[0]
-                entries = spans(start, genes)
+                sizes = start[genes + 1] - start[genes]
+                entries = spans(start[genes], sizes)
                 rows = np.searchsorted(cells, effect.likelihood.layout.entry_place[entries])
-                of_mode = shares[:, column].repeat(start[genes + 1] - start[genes])
+                of_mode = shares[:, column].repeat(sizes)
                 active += np.bincount(rows, effect.active[entries] * of_mode, len(cells))
         return active
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...runtime.arrays import Ints
+from ...runtime.arrays import Ints, spans
 from ...runtime.compiled import kernel
 
 
@@ -41,13 +41,8 @@ class Graph(NamedTuple):
 
     def cells_of(self, genes: Ints) -> Ints:
         """The cells of these genes."""
-        return spans(self.cell_start, genes)
-
-
-def spans(start: Ints, rows: Ints) -> Ints:
-    """The elements of these rows, from all rows' offsets."""
-    sizes = start[rows + 1] - start[rows]
-    return np.arange(sizes.sum()) + np.repeat(start[rows + 1] - np.cumsum(sizes), sizes)
+        first = self.cell_start[genes]
+        return spans(first, self.cell_start[genes + 1] - first)
 
 
 def reverse_edges(adjacency: sparse.csr_array) -> Ints:
