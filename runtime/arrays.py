@@ -10,6 +10,16 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 
+def expit(log_odds: Floats) -> Floats:
+    """SciPy's, several times as quick on long arrays. It is never quite 0."""
+    return np.asarray(1 / (1 + np.exp(np.minimum(-log_odds, 700))))
+
+
+def logit(chance: Floats) -> Floats:
+    """SciPy's likewise, for chances strictly between 0 and 1."""
+    return np.asarray(np.log(chance / (1 - chance)))
+
+
 def log_sum(log_values: Floats) -> Floats:
     """log Σ exp over the last axis."""
     largest = log_values.max(axis=-1)

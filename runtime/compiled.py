@@ -17,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
+from . import lane_code, lanes
 from .cache import cache_folder, turn
 from .progress import say
 
@@ -59,11 +60,20 @@ def kernel(function: Function) -> Function:
     return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function))
 
 
+def bare_kernel(function: Function) -> Function:
+    """A `kernel` that makes and returns no array, and so need not count references to any.
+
+    The counts are atomic, and would be taken for each array of each call and slice in a loop.
+    """
+    return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function, _nrt=False))
+
+
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """A compiled function that processes compile in turn, so that only one of them does."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, targetoptions=dict(_OPTIONS))
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._options = _OPTIONS | options
+        super().__init__(function, targetoptions=dict(self._options))
 
     @property
     def _numba_type_(self) -> Any:
@@ -75,7 +85,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
         Converting arguments from Python takes longer to compile than most functions themselves.
         """
-        return numba.jit(**_OPTIONS, no_cpython_wrapper=True)(self.py_func)
+        return numba.jit(**self._options, no_cpython_wrapper=True)(self.py_func)
 
     @cached_property
     def _stored(self) -> "_Cache | None":
@@ -136,12 +146,12 @@ def _announce() -> None:
 
 
 def _callee_digest(function: Callable[..., Any]) -> str:
-    """A digest of the other files whose kernels `function` can reach.
+    """A digest of the other files whose kernels or vector instructions `function` can reach.
 
     Numba notices an edit to a kernel's own file only, and would keep stale inlined callees.
     """
     seen = {function.__code__.co_filename}
-    digests = []
+    digests = [_file_digest(module.__file__) for module in (lanes, lane_code)]
     pending = [function]
     while pending:
         for value in list(pending.pop().__globals__.values()):

@@ -7,42 +7,78 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit
 
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints, logit
+from ...runtime.compiled import bare_kernel, kernel
 from .. import constants
 from ..evidence.mixtures import log_weighted_sum, mixture_weights
-from .likelihood import Exposure
+from .sources import Exposure
 
 _LOG_LEANS = np.linspace(-3, 3, 121)
 
 
-def class_lean(
+def class_leans(
     genes: Ints,
+    classes: Ints,
     people: sparse.csr_array,
     known: Floats,
     exposure: Exposure,
     sd: float | None = None,
-) -> float:
-    """The exome-wide factor on the odds that a person with such a source is a case.
+    heard: Bools | None = None,
+) -> Floats:
+    """By class, the exome-wide factor on the odds that a person with such a source is a case.
 
     It comes on top of each source's `known` lean. No gene has the weight of more than a few, so
     the causal genes of a panel cannot cancel themselves. `sd` is the prior's, if not the usual.
+    `heard` is classes by genes, and says which have any weight.
     """
-    people, weight = people.astype(bool, copy=False), exposure.weight
-    counts, cases, chances = (
-        people @ (weight * one) for one in (1, exposure.is_case, exposure.chance)
-    )
-    log_odds = logit(chances / counts) + np.log(known)
-    log_lean, precision = 0.0, (sd or constants.LEAN_SD) ** -2
+    if heard is None:
+        heard = np.ones((int(classes.max()) + 1, genes.max() + 1), dtype=bool)
+    has = people.indptr.astype(np.int64, copy=False), people.indices.astype(np.int32, copy=False)
+    sources = genes.astype(np.int32, copy=False), classes.astype(np.int8, copy=False)
+    totals = _totals(*has, known, exposure)
+    log_leans, precision = np.zeros(len(heard)), (sd or constants.LEAN_SD) ** -2
     for _ in range(3):
-        chance = expit(log_odds + log_lean)
-        excess = np.bincount(genes, cases - counts * chance)
-        information = np.bincount(genes, counts * chance * (1 - chance))
+        excess, information = sums = np.zeros((2, *heard.shape))
+        _scores(*sources, totals, np.exp(log_leans), sums)
         limit = constants.LEAN_OUTLIER_Z**2 * (information + 1) * (1 + information / precision)
-        say = (excess**2 < limit) / (1 + information * constants.RISK_SPREAD**2)
-        log_lean += float((say @ excess - precision * log_lean) / (say @ information + precision))
-    return float(np.exp(log_lean))
+        say = (heard & (excess**2 < limit)) / (1 + information * constants.RISK_SPREAD**2)
+        slope = np.vecdot(say, excess) - precision * log_leans
+        log_leans += slope / (np.vecdot(say, information) + precision)
+    return np.asarray(np.exp(log_leans))
+
+
+def leaning(chance: Floats, lean: Floats) -> Floats:
+    """A chance, with its odds multiplied by a lean."""
+    return np.asarray(chance * lean / (1 + chance * (lean - 1)))
+
+
+@kernel
+def _totals(start: Ints, people: Ints, known: Floats, exposure: Exposure) -> Floats:
+    """By source: its people and its cases, both weighted, and their odds of being cases."""
+    totals = np.empty((len(known), 3), np.float32)
+    for source in range(len(known)):
+        count = cases = chances = 0.0
+        for entry in range(np.uint64(start[source]), np.uint64(start[source + 1])):
+            person = np.uint32(people[entry])
+            count += exposure.weight[person]
+            cases += exposure.weight[person] * exposure.is_case[person]
+            chances += exposure.weight[person] * exposure.chance[person]
+        totals[source, 0], totals[source, 1] = count, cases
+        totals[source, 2] = known[source] * chances / (count - chances)
+    return totals
+
+
+@bare_kernel
+def _scores(genes: Ints, classes: Ints, totals: Floats, leans: Floats, sums: Floats) -> None:
+    """By class and gene: the cases beyond those expected, and the variance of their number."""
+    for source in range(len(genes)):
+        kind, gene = np.uint32(classes[source]), np.uint32(genes[source])
+        odds = totals[source, 2] * leans[kind]
+        spared = 1 / (1 + odds)
+        expected = totals[source, 0] * odds * spared
+        sums[0, kind, gene] += totals[source, 1] - expected
+        sums[1, kind, gene] += expected * spared
 
 
 class Drift(NamedTuple):
@@ -65,7 +101,7 @@ def drift(cases: Ints, carriers: Ints, expected: Floats, *, heavy: bool = True) 
     # A lean that all rows share must not pass for drift.
     say = 1 / (1 + carriers / 4)
     offset = say @ (cases - expected) / (say @ (carriers * share * (1 - share)) + 1)
-    share = expit(logit(share) + offset)
+    share = leaning(share, np.exp(offset))
     keys = (carriers * (cases.max() + 1) + cases) * 2000 + np.round(50 * logit(share))
     _, first, inverse, repeats = np.unique(keys, True, True, True)
 

@@ -1,6 +1,6 @@
 """The dominant mode: one functional allele is enough. Truncating and missense effects are apart.
 
-A person counts once in a gene, for their most suspect variant. States are R by γ by score curve.
+A person counts once in a gene, for their most suspect variant. States are γ by score curve by R.
 Sampling cases makes a functional allele K = 1 + (R - 1) r times as frequent in a cohort whose
 share of cases is r, and the number of such variants that are seen K^γ times as large.
 """
@@ -11,11 +11,11 @@ from scipy.special import gammaln
 
 from ...runtime.arrays import Floats, Ints
 from .. import constants
-from ..evidence.mixtures import log_weighted_sum
 from .background import Drift, burden_shares, drift, log_mixture
 from .effect import Effect
-from .likelihood import Likelihood, Sources
+from .likelihood import Likelihood
 from .regimes import Regimes, around
+from .sources import Sources
 from .variants import KINDS, SCORE_BINS, TRUNCATING, Variants, count_bins, expected_cases
 
 _SHAPES = np.geomspace(0.25, 64, 17)
@@ -51,7 +51,7 @@ def state_values(effect: Effect) -> tuple[Floats, Floats, Floats]:
     """By state: R, γ, and trust in scores from 0 to 1."""
     ratios, exponents = effect.likelihood.ratios, constants.BURDEN_EXPONENTS
     curves = np.linspace(0, 1, len(effect.regimes.weights) // len(ratios) // len(exponents))
-    a, b, c = np.meshgrid(ratios, exponents, curves, indexing="ij")
+    b, c, a = np.meshgrid(exponents, curves, ratios, indexing="ij")
     return a.ravel(), b.ravel(), c.ravel()
 
 
@@ -64,28 +64,31 @@ def _effect(
     enrichment = 1 + (ratios - 1) * variants.cases / variants.people
     frequency = (counts[:, None] - 1) / (2 * variants.people * enrichment)
     rare = 1 / (1 + (frequency / constants.DOMINANT_FREQUENCY) ** 2)
-    chance = rare[:, :, None, None] * by_score[:, None, None, :]
-    growth = (enrichment[:, None] ** np.array(constants.BURDEN_EXPONENTS))[:, :, None]
+    chance = rare[:, None, None, :] * by_score[:, None, :, None]
+    growth = (enrichment ** np.array(constants.BURDEN_EXPONENTS)[:, None])[:, None, :]
     gain = (chance * (growth - 1)).reshape(len(kinds), -1)
     functional = (chance * growth).reshape(gain.shape) / (1 + gain)
-    by_ratio = functional.reshape(len(kinds), len(ratios), -1)
-    likelihood = Likelihood(sources, variants.exposure, ratios, by_ratio, genes)
+    likelihood = Likelihood(sources, variants.exposure, ratios, functional, genes)
 
-    seen = sources.by_class(genes, len(kinds))
-    log_blind = _log_burden(seen, gain, size).reshape(genes, len(ratios), growth.shape[1], -1)
-    with_status = log_blind + likelihood.log_plain.reshape(log_blind.shape)
-    by_level = (_log_mean(table[:, :, 1:]) for table in (log_blind, with_status))
-    blind, causal = by_level
+    log_blind = _log_burden(sources.by_class(genes, len(kinds)), gain, size)
+    # At the first γ, burden says nothing.
+    trusting = slice(gain.shape[1] // len(growth), None)
+    blind, causal = (
+        _log_mean(table[:, trusting], len(ratios))
+        for table in (log_blind, log_blind + likelihood.log_plain)
+    )
     natural, _ = burden_shares(blind, causal)
-    log_blind[:, :, 1:] -= log_mixture(blind, natural)[:, None, None, None]
+    log_blind[:, trusting] -= log_mixture(blind, natural)[:, None].astype(np.float32)
     regimes = _regimes(ratios, by_score.shape[1], genes)
-    return Effect(likelihood, log_blind.reshape(genes, -1), log_null[:, None], regimes)
+    return Effect(likelihood, log_blind, regimes, log_blind - log_null[:, None].astype(np.float32))
 
 
-def _log_mean(table: Floats) -> Floats:
-    """Over the last two axes."""
-    flat = table.reshape(*table.shape[:2], -1)
-    return log_weighted_sum(flat, np.full(flat.shape[2], 1 / flat.shape[2]))
+def _log_mean(table: Floats, ratios: int) -> Floats:
+    """Genes by R, over all else."""
+    by_rest = np.ascontiguousarray(table.reshape(len(table), -1, ratios).swapaxes(0, 1))
+    largest = by_rest.max(axis=0)
+    by_rest -= largest
+    return np.asarray(largest + np.log(np.exp(np.maximum(by_rest, -50)).mean(axis=0)))
 
 
 def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
@@ -95,7 +98,7 @@ def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
     are the likeliest on a grid, with a weak prior for a shape near 2.
     A state makes each class 1 + `gain` times as frequent.
     """
-    totals = seen.sum(axis=1)
+    totals = seen.sum(axis=1).astype(np.int64)
     keys = totals * (size.max() + 1) + size
     _, first, inverse, repeats = np.unique(keys, True, True, True)
     count = totals[first]
@@ -111,7 +114,7 @@ def _log_burden(seen: sparse.csr_array, gain: Floats, size: Ints) -> Floats:
     shape, mean = _SHAPES[row], means[column]
     surplus = seen.sum(axis=0) @ gain / totals.sum()
     unseen = (shape + count)[:, None] * np.log1p(np.outer(mean / (shape + mean), surplus))
-    return np.asarray(seen @ np.log1p(gain) - unseen[inverse], dtype=np.float32)
+    return np.asarray(seen @ np.log1p(gain, dtype=np.float32) - unseen.astype(np.float32)[inverse])
 
 
 def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
@@ -132,9 +135,9 @@ def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
 
 
 def _regimes(ratios: Floats, curves: int, genes: int) -> Regimes:
-    """Typical R by trust in burden by score curve, then the regime in which the class is idle."""
+    """Trust in burden by score curve by typical R, then the regime in which the class is idle."""
     levels = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS), constants.RISK_SPREAD)
-    weights = np.kron(np.kron(levels, np.transpose(constants.TRUST_REGIMES)), np.eye(curves))
+    weights = np.kron(np.kron(np.transpose(constants.TRUST_REGIMES), np.eye(curves)), levels)
     idle = constants.ATYPICAL_SHARE * weights.mean(axis=1)
     prior = np.full(weights.shape[1], (1 - constants.CLASS_IS_IDLE) / weights.shape[1])
     return Regimes(

@@ -20,16 +20,19 @@ class Effect:
     """
 
     def __init__(
-        self, likelihood: Likelihood, log_blind: Floats, log_null: Floats, regimes: Regimes
+        self,
+        likelihood: Likelihood,
+        log_blind: Floats,
+        regimes: Regimes,
+        log_rest: Floats | None = None,
     ) -> None:
-        """`log_null` is the log likelihood ratio of status in a gene that causes nothing."""
-        self.likelihood, self.regimes = likelihood, regimes
-        self.log_blind = log_blind.astype(np.float32)
-        offset = self.log_blind - log_null.astype(np.float32)
-        self._log_fixed = likelihood.log_settled + offset
-        self.log_table = likelihood.log_plain + offset
+        """`log_rest` is what the likelihood lacks of the whole, if that is not `log_blind`."""
+        self.likelihood, self.regimes, self.log_blind = likelihood, regimes, log_blind
+        self._log_fixed, self.log_table = likelihood.log_settled, likelihood.log_plain
         del likelihood.log_settled, likelihood.log_plain
-        regimes.observe(np.arange(len(offset)), self.log_table)
+        for table in (self._log_fixed, self.log_table):
+            table += log_blind if log_rest is None else log_rest
+        regimes.observe(np.arange(len(log_blind)), self.log_table)
         self._has_live = np.diff(likelihood.layout.source_start) > 0
         self.functional, self.active = (
             np.zeros(len(likelihood.live)),
@@ -45,13 +48,13 @@ class Effect:
     def observe(self, genes: Ints, u: Floats) -> None:
         """Weigh these genes' sources again."""
         genes = genes[self._has_live[genes]]
-        self.log_table[genes] = table = self._log_fixed[genes] + self.likelihood.log_live(genes, u)
-        self.regimes.observe(genes, table)
+        self.likelihood.weigh(genes, u, self._log_fixed, self.log_table)
+        self.regimes.observe(genes, self.log_table)
 
     def activate(self, genes: Ints, u: Floats) -> None:
         """Bring `functional` and `active` up to date for these genes."""
         genes = genes[self._has_live[genes]]
-        states = self.regimes.posterior(genes, self.log_table[genes])
+        states = self.regimes.posterior(genes, self.log_table)
         self.likelihood.activate(genes, states, u, (self.functional, self.active))
 
     def entry_sources(self, entries: Ints) -> Ints:

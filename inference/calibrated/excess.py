@@ -1,16 +1,18 @@
 """An excess of affected people over what a gene has by nature, for outliers and for two hits.
 
-States are R by the expected number of affected people by the manner of the excess.
+States are the manner of the excess by the expected number of affected people by R.
 """
 
 import numpy as np
 
 from ...runtime.arrays import Floats
 from .. import constants
-from .likelihood import Exposure, Likelihood, Sources
+from .likelihood import Likelihood
 from .regimes import around
+from .sources import Exposure, Sources
 
 LEVELS = 8
+RATIOS = len(constants.EXCESS_RISK_RATIOS)
 
 
 def excess_levels(cases: int) -> Floats:
@@ -22,7 +24,7 @@ def excess_levels(cases: int) -> Floats:
 def excess_likelihood(sources: Sources, exposure: Exposure, odds: Floats, genes: int) -> Likelihood:
     """`odds` are classes by states less R: the excess over the background, for such a source."""
     ratios = np.array([ratio for _, ratio in constants.EXCESS_RISK_RATIOS])
-    functional = (odds / (1 + odds))[:, None, :].repeat(len(ratios), axis=1)
+    functional = (odds / (1 + odds)).repeat(RATIOS, axis=1)
     return Likelihood(sources, exposure, ratios, functional, genes)
 
 
@@ -31,19 +33,16 @@ def log_with_status(likelihood: Likelihood, log_blind: Floats) -> Floats:
 
     It is at the first R alone, so that an excess that many controls share is taken to be natural.
     """
-    return np.asarray(log_blind + likelihood.log_plain[:, : log_blind.shape[1]])
+    return np.asarray(log_blind + likelihood.log_plain[:, ::RATIOS])
 
 
-def excess_weights(levels: Floats, manners: Floats) -> Floats:
-    """States by regimes, which are the typical level by the regimes of `manners`.
-
-    `manners` may have a first axis of groups of genes.
-    """
+def excess_weights(levels: Floats) -> Floats:
+    """Level and R, by the typical level."""
     typical = np.geomspace(levels[0], levels[-1], LEVELS + 2)[1:-1]
-    by_level = np.kron(_ratio_chances()[:, None], around(levels, typical, constants.EXCESS_SPREAD))
-    weights = by_level[:, None, :, None].astype(np.float32) * manners[..., None, :, None, :]
-    return weights.reshape(*manners.shape[:-2], len(by_level) * manners.shape[-2], -1)
+    chances = np.array([[chance] for chance, _ in constants.EXCESS_RISK_RATIOS])
+    return np.asarray(np.kron(around(levels, typical, constants.EXCESS_SPREAD), chances))
 
 
-def _ratio_chances() -> Floats:
-    return np.array([chance for chance, _ in constants.EXCESS_RISK_RATIOS])
+def at_every_ratio(log_blind: Floats) -> Floats:
+    """Genes by states, from genes by states less R."""
+    return np.stack([log_blind] * RATIOS, axis=2, dtype=np.float32).reshape(len(log_blind), -1)

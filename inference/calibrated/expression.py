@@ -8,16 +8,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit, ndtr
+from scipy.special import ndtr
 
 from ...runtime.arrays import Bools, Floats, Ints, owners
 from .. import constants
 from ..evidence.outliers import COUNTED_Z, OUTLIER_FROM, Outliers
-from .background import burden_shares, class_lean, drift, lean_of_calls, log_mixture
+from .background import burden_shares, class_leans, drift, lean_of_calls, leaning, log_mixture
 from .effect import Effect
-from .excess import LEVELS, excess_levels, excess_likelihood, excess_weights, log_with_status
-from .likelihood import Exposure, Sources
+from .excess import (
+    LEVELS,
+    RATIOS,
+    at_every_ratio,
+    excess_levels,
+    excess_likelihood,
+    excess_weights,
+    log_with_status,
+)
 from .regimes import Regimes, around, with_atypical
+from .sources import Exposure, Sources
 
 EDGES = np.append(OUTLIER_FROM * 1.08 ** np.arange(30), np.inf)
 """The bins of |e|."""
@@ -43,80 +51,75 @@ class OutlierEffect:
 
 
 def outlier_effect(outliers: Outliers, exposure: Exposure, profiled: Bools) -> OutlierEffect | None:
-    """States are R by level by side by size. None if outliers are consequences of status."""
+    """States are side by size by level by R. None if outliers are consequences of status."""
     z, genes, cases = outliers.z, outliers.z.shape[0], int(exposure.is_case[profiled].sum())
     sources, lean = _sources(outliers, exposure, cases, int(profiled.sum()))
     if _drifts_with_status(sources, np.abs(z.data) >= COUNTED_Z, exposure, genes):
         return None
     levels, sizes = excess_levels(cases), np.array(constants.OUTLIER_SIZES)
     odds, log_blind = _blind_evidence(outliers, sources, levels / profiled.sum(), sizes)
-    by_class = np.zeros((2, BINS, LEVELS, 2, len(sizes)))
-    by_class[0, :, :, 0], by_class[1, :, :, 1] = odds
+    by_class = np.zeros((2, BINS, 2, len(sizes), LEVELS))
+    by_class[0, :, 0], by_class[1, :, 1] = odds
     likelihood = excess_likelihood(sources, exposure, by_class.reshape(2 * BINS, -1), genes)
-
-    def by_state(table: Floats) -> Floats:
-        return table.reshape(genes, 2, LEVELS, -1).swapaxes(1, 2).reshape(genes, -1)
-
-    log_causal = log_with_status(likelihood, by_state(log_blind))
-    log_causal = log_causal.reshape(genes, LEVELS, 2, -1).swapaxes(1, 2).reshape(2 * genes, -1)
+    log_causal = log_with_status(likelihood, log_blind.reshape(genes, -1)).reshape(2 * genes, -1)
     causal = np.zeros(log_blind.shape[1])
     for rows in (strata := _strata(outliers)):
-        natural, own = burden_shares(log_blind[rows], log_causal[rows], 2 / len(strata))
-        log_blind[rows] -= log_mixture(log_blind[rows], natural)[:, None]
+        blind = log_blind[rows]
+        natural, own = burden_shares(blind, log_causal[rows], 2 / len(strata))
+        log_blind[rows] = blind - log_mixture(blind, natural)[:, None].astype(np.float32)
         causal += own * len(rows)
-    if _too_many(causal.reshape(LEVELS, -1).sum(axis=1), levels, cases, outliers):
+    if _too_many(causal.reshape(-1, LEVELS).sum(axis=0), levels, cases, outliers):
         return None
 
     steps = np.round(np.log(outliers.spread.clip(0.03, 3)) / np.log(SPREAD_STEP))
     steps, groups = np.unique(steps, return_inverse=True)
     steady = np.quantile(outliers.spread[outliers.measured > 0].clip(0.03, 3), 0.25)
     manners = [_manner_regimes(sizes[:, 0], SPREAD_STEP**step, float(steady)) for step in steps]
-    weights = excess_weights(levels, np.array(manners, dtype=np.float32))
-    regimes = Regimes(weights, np.ones(weights.shape[2]), genes, groups)
-    ratios = len(likelihood.ratios)
-    effect = Effect(likelihood, np.tile(by_state(log_blind), ratios), np.zeros(1), regimes)
-    states = np.meshgrid(range(ratios), levels / cases, (0, 1), sizes[:, 0], indexing="ij")
-    return OutlierEffect(effect, z.data, states[1].ravel(), states[3].ravel(), lean)
+    weights = excess_weights(levels)
+    prior = np.ones(manners[0].shape[1] * weights.shape[1])
+    regimes = Regimes(weights, prior, genes, (groups, np.array(manners)))
+    effect = Effect(likelihood, at_every_ratio(log_blind.reshape(genes, -1)), regimes)
+    states = np.meshgrid((0, 1), sizes[:, 0], levels / cases, range(RATIOS), indexing="ij")
+    return OutlierEffect(effect, z.data, states[2].ravel(), states[1].ravel(), lean)
 
 
 def _sources(
     outliers: Outliers, exposure: Exposure, cases: int, people: int
 ) -> tuple[Sources, float]:
     """Each outlier, classed by side and bin; and the exome-wide lean of middling outliers."""
-    z = outliers.z
-    bins = np.clip(np.log(np.abs(z.data) / OUTLIER_FROM) / np.log(EDGES[1] / EDGES[0]), 0, BINS - 1)
-    classes, genes = bins.astype(np.int32) + BINS * (z.data > 0), owners(z.indptr)
-    layout = np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1)
+    z, size = outliers.z, np.abs(outliers.z.data)
+    bins = (np.log(size / OUTLIER_FROM) / float(np.log(EDGES[1] / EDGES[0]))).clip(0, BINS - 1)
+    classes, genes = bins.astype(np.int32) + np.int32(BINS) * (z.data > 0), owners(z.indptr)
+    layout = np.ones(z.nnz, bool), z.indices, np.arange(z.nnz + 1, dtype=z.indices.dtype)
     who = sparse.csr_array(layout, (z.nnz, z.shape[1]))
     called = np.column_stack([outliers.measured_cases, outliers.measured - outliers.measured_cases])
-    leans, learned = lean_of_calls(called, cases, people)[genes], []
-    bands = np.searchsorted(constants.OUTLIER_BANDS, np.abs(z.data))
-    for band in range(len(constants.OUTLIER_BANDS) + 1):
-        # Large outliers are so few that causal genes, which have many, must be left out.
-        counts = np.bincount(genes[bands == band], minlength=z.shape[0])
-        rows = np.flatnonzero(
-            (bands == band) & (counts <= max(2, np.quantile(counts, 0.75)))[genes]
-        )
-        lean = class_lean(genes[rows], who[rows], leans[rows], exposure, constants.OUTLIER_LEAN_SD)
-        leans[bands == band] *= lean
-        learned.append(lean)
-    return Sources(genes, classes, who, leans, np.zeros(z.nnz), np.empty((0, 2), int)), learned[1]
+    leans = lean_of_calls(called, cases, people).repeat(np.diff(z.indptr))
+    count = len(constants.OUTLIER_BANDS) + 1
+    bands = sum((size > edge for edge in constants.OUTLIER_BANDS), np.zeros(z.nnz, np.int8))
+    # Large outliers are so few that causal genes, which have many, must be left out.
+    counts = np.bincount(count * genes + bands, minlength=count * z.shape[0]).reshape(-1, count)
+    heard = (counts <= np.maximum(2, np.quantile(counts, 0.75, axis=0))).T
+    learned = class_leans(genes, bands, who, leans, exposure, constants.OUTLIER_LEAN_SD, heard)
+    leans *= learned[bands]
+    sources = Sources(genes, classes, who, leans, np.zeros(z.nnz), np.empty((0, 2), int))
+    return sources, float(learned[1])
 
 
 def _blind_evidence(
     outliers: Outliers, sources: Sources, shares: Floats, sizes: Floats
 ) -> tuple[Floats, Floats]:
-    """By level and size: the excess over the background in each side and bin, and the log
+    """By size and level: the excess over the background in each side and bin, and the log
     likelihood ratio of each gene and side."""
     genes = len(outliers.measured)
     counts = np.bincount(sources.genes * (2 * BINS) + sources.classes, minlength=genes * 2 * BINS)
     counts = counts.reshape(genes, 2, BINS).astype(np.float32)
     aberrant = _bin_masses(*sizes.T) @ with_atypical(np.eye(len(sizes)))
-    excess = shares[:, None] * aberrant[:, None, :]
+    excess = aberrant[:, :, None] * shares
     odds = excess / _background(counts.sum(axis=0), outliers.measured.sum())[:, :, None, None]
     logs = np.log1p(odds, dtype=np.float32).reshape(2, BINS, -1)
     log_blind = np.stack([counts[:, side] @ logs[side] for side in (0, 1)], axis=1)
-    log_blind -= np.outer(outliers.measured, excess.sum(axis=0)).astype(np.float32)[:, None]
+    unseen = outliers.measured.astype(np.float32), excess.sum(axis=0).astype(np.float32)
+    log_blind -= np.outer(*unseen)[:, None]
     return odds, log_blind.reshape(2 * genes, -1)
 
 
@@ -164,11 +167,10 @@ def _manner_regimes(sizes: Floats, spread: float, steady: float) -> Floats:
 
 def _drifts_with_status(sources: Sources, clear: Bools, exposure: Exposure, genes: int) -> bool:
     """Whether many genes' outliers go with cases, and many with controls, as between tissues."""
-    sides, people = (
-        (2 * sources.genes + sources.classes // BINS)[clear],
-        sources.people.indices[clear],
-    )
-    chance = expit(logit(exposure.chance[people]) + np.log(sources.lean[clear]))
+    rows = np.flatnonzero(clear)
+    sides = 2 * sources.genes[rows] + (sources.classes[rows] >= BINS)
+    people = sources.people.indices[rows]
+    chance = leaning(exposure.chance[people], sources.lean[rows])
     cases, total, expected = (
         np.bincount(sides, one, 2 * genes) for one in (exposure.is_case[people], None, chance)
     )

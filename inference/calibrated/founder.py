@@ -7,7 +7,8 @@ add up to 1 on average, whatever its variants are.
 
 import numpy as np
 
-from ...runtime.arrays import Ints
+from ...runtime.arrays import Floats, Ints
+from ...runtime.lanes import LANES, padded
 from .. import constants
 from ..evidence.carriers import Carriers
 from .effect import Effect
@@ -19,7 +20,7 @@ LEVELS = 8
 
 
 def founder_effect(variants: Variants) -> Effect | None:
-    """States are R by the number of carriers. Without a recurrent variant there is no effect."""
+    """States are the number of carriers by R. Without a recurrent variant there is no effect."""
     carriers, genes = variants.carriers, variants.genes
     rows = np.flatnonzero(carriers.counts >= constants.FOUNDER_CARRIERS)
     if not len(rows):
@@ -49,17 +50,24 @@ def founder_effect(variants: Variants) -> Effect | None:
     weights /= copies[first, None]
 
     ratios = np.array(constants.RISK_RATIOS[2:])
+    # Further states, which have no prior weight, fill the lanes.
+    filled = np.resize(ratios, LANES)
     sources = variants.sources(rows, classes, carriers.dosages[rows])
-    functional = weights[:, None, :].repeat(len(ratios), axis=1)
-    likelihood = Likelihood(sources, variants.exposure, ratios, functional, genes, exclusive=True)
+    functional = weights.repeat(LANES, axis=1)
+    likelihood = Likelihood(sources, variants.exposure, filled, functional, genes, exclusive=True)
+
     # Founder alleles are much alike in effect and frequency, or they vary widely in both.
-    alike = (around(values, values, constants.EXCESS_SPREAD) for values in (ratios, levels))
-    varied = around(ratios, np.array(constants.TYPICAL_RISK_RATIOS[2::2]), constants.RISK_SPREAD)
-    kinds = np.kron(*alike), np.kron(varied, np.full((LEVELS, 1), 1 / LEVELS))
+    def near(typical: Floats, spread: float) -> Floats:
+        return padded(around(ratios, typical, spread).T).T
+
+    alike = around(levels, levels, constants.EXCESS_SPREAD), near(ratios, constants.EXCESS_SPREAD)
+    varied = near(np.array(constants.TYPICAL_RISK_RATIOS[2::2]), constants.RISK_SPREAD)
+    kinds = np.kron(*alike), np.kron(np.full((LEVELS, 1), 1 / LEVELS), varied)
     prior = np.concatenate([np.full(one.shape[1], 1 / one.shape[1]) for one in kinds])
     # The weights are the evidence that is blind to status, and are in the likelihood already.
-    blind = np.tile(np.log(sources.by_class(genes, len(first)) @ weights + 1e-30), len(ratios))
-    return Effect(likelihood, blind, blind, Regimes(np.hstack(kinds), prior, genes))
+    blind = np.log(sources.by_class(genes, len(first)) @ weights + 1e-30, dtype=np.float32)
+    regimes = Regimes(np.hstack(kinds), prior, genes)
+    return Effect(likelihood, blind.repeat(LANES, axis=1), regimes, np.zeros(1, np.float32))
 
 
 def _copies_of_haplotype(carriers: Carriers, rows: Ints) -> Ints:

@@ -4,14 +4,12 @@ In each channel, variants and expression, a gene has one mode. A mode is a produ
 Expression is weighed after variants, so a case with both a variant and an outlier counts once.
 """
 
-from functools import partial
-
 import numpy as np
-from scipy.special import expit
 
-from ...runtime.arrays import Floats, Ints, owners, spans
-from ..engine.factors import Cells, Share
-from ..engine.graph import build_graph
+from ...runtime.arrays import Floats, Ints, expit, logit
+from ...runtime.compiled import bare_kernel
+from ..engine.factors import Cells
+from ..engine.graph import Graph, build_graph
 from ..engine.person_messages import cell_evidence
 from .effect import Effect
 from .regimes import Regimes, with_atypical
@@ -37,7 +35,7 @@ class Channel:
         prior, weights = (np.array(part) for part in zip(*table, strict=True))
         self.regimes = Regimes(with_atypical(weights.T), prior, genes)
         self._genes = np.arange(genes)
-        self._log_table = np.zeros((genes, len(self.modes)))
+        self._log_table = np.zeros((genes, len(self.modes)), dtype=np.float32)
         self._join(self._genes)
 
     def observe(self, genes: Ints, u: Floats) -> None:
@@ -49,7 +47,7 @@ class Channel:
     def shares(self, genes: Ints | None = None) -> Floats:
         """Genes by modes: the posterior if the gene is causal."""
         genes = self._genes if genes is None else genes
-        return self.regimes.posterior(genes, self._log_table[genes])
+        return self.regimes.posterior(genes, self._log_table)
 
     def learn(self, posterior: Floats, step: float) -> None:
         """Let each gene speak to the regimes as far as it is causal in each mode."""
@@ -62,30 +60,26 @@ class Channel:
 
     def blind_evidence(self, genes: Ints) -> Floats:
         """These genes' evidence, had nobody's status been seen."""
-        log_table = np.zeros((len(genes), len(self.modes)))
+        log_table = np.zeros((len(genes), len(self.modes)), dtype=np.float32)
         for column, mode in enumerate(self.modes):
             for effect in mode:
                 log_table[:, column] += effect.regimes.judge(genes, effect.log_blind[genes])
         return self.regimes.judge(genes, log_table)
 
-    def activate(self, genes: Ints, u: Floats, cells: Ints) -> Floats:
-        """For the cells of these genes, the posterior that this channel made the person a case."""
-        active, shares = np.zeros(len(cells)), self.shares(genes)
-        for column, mode in enumerate(self.modes):
+    def activate(self, genes: Ints, u: Floats, posterior: Floats) -> None:
+        """Add to these genes' cells the posterior that this channel made the person a case."""
+        for mode, shares in zip(self.modes, self.shares(genes).T.copy(), strict=True):
             for effect in mode:
                 effect.activate(genes, u)
-                start = effect.entries[0]
-                sizes = start[genes + 1] - start[genes]
-                entries = spans(start[genes], sizes)
-                rows = np.searchsorted(cells, effect.likelihood.layout.entry_place[entries])
-                of_mode = shares[:, column].repeat(sizes)
-                active += np.bincount(rows, effect.active[entries] * of_mode, len(cells))
-        return active
+                entries = effect.entries[0], effect.likelihood.layout.entry_place, effect.active
+                _add_entries(genes, shares, *entries, posterior)
 
     def _join(self, genes: Ints) -> None:
+        own = slice(None) if genes is self._genes else genes
         for column, mode in enumerate(self.modes):
-            self._log_table[genes, column] = sum(one.regimes.log_evidence[genes] for one in mode)
-        self.regimes.observe(genes, self._log_table[genes])
+            if mode:
+                self._log_table[own, column] = sum(one.regimes.log_evidence[own] for one in mode)
+        self.regimes.observe(genes, self._log_table)
 
 
 class CalibratedGenes:
@@ -98,38 +92,28 @@ class CalibratedGenes:
         self.graph, cells = build_graph([*(one.entries for one in effects), nothing], len(gain))
         for effect, own in zip(effects, cells, strict=False):
             effect.likelihood.place(own)
-        self._cell_gene = owners(self.graph.cell_start)
-        self._weights = [
-            (one.weight / np.maximum(gain, 1))[self.graph.cell_person] for one in channels
-        ]
-        self._off = np.ones((len(channels), len(self._cell_gene)))
-        self._u = np.zeros(len(self._cell_gene))
-        self._active = np.zeros(genes, dtype=bool)
+        self._weights = [one.weight / np.maximum(gain, 1) for one in channels]
+        # By cell, within an update: the chance that no channel so far has made it active.
+        self._off = np.ones(len(self.graph.cell_person))
+        self._u, self._posterior = np.zeros((2, len(self._off)))
+        self._active, self._visited = np.zeros((2, genes), dtype=bool)
         self._from_cells = np.zeros(genes)
-        self._fresh = True
 
-    def update(
-        self, genes: Ints, steps: Floats, log_odds: Floats, cells: Cells, share: Share
-    ) -> None:
+    def update(self, genes: Ints, steps: Floats, log_odds: Floats, cells: Cells) -> None:
         """Weigh `genes` under the latest messages from φ4."""
-        if self._fresh:
+        if not self._visited[genes].any():
             # The effects were made under the very messages that the engine starts with.
-            self._fresh = False
+            self._visited[genes] = True
             return
-        steps = np.where(self._active, steps, 1.0)
-        self._active[genes] |= expit(log_odds[genes]) > ACTIVE_ABOVE
-        active = genes[self._active[genes]]
-        own, visited = self.graph.cells_of(active), self.graph.cells_of(genes)
-        message = cells.from_person[own]
-        for channel, weight, off in zip(self.channels, self._weights, self._off, strict=True):
-            self._u[visited] = cells.from_person[visited] * weight[visited]
-            self._u[own] = message * weight[own]
-            share(genes, partial(channel.observe, u=self._u))
-            posterior = np.minimum(channel.activate(active, self._u, own), 1 - 1e-9)
-            off[own] = rest = 1 / (1 + posterior / (1 - posterior) / message)
-            message = message / (rest + (1 - rest) * message)
-        on = 1 - self._off[:, own].prod(axis=0)
-        cells.on[own] += steps[self._cell_gene[own]] * (on - cells.on[own])
+        active = genes[self._active[genes] | (log_odds[genes] > logit(np.array(ACTIVE_ABOVE)))]
+        own_steps = np.where(self._active[active], steps[active], 1.0)
+        self._active[active] = True
+        for channel, weight in zip(self.channels, self._weights, strict=True):
+            _offer(genes, self.graph, cells, self._off, weight, self._u)
+            channel.observe(genes, self._u)
+            channel.activate(active, self._u, self._posterior)
+            _explain(active, self.graph, cells, self._posterior, self._off)
+        _send(active, own_steps, self.graph, cells, self._off)
         cell_evidence(active, self.graph, cells, self._from_cells)
 
     def learn(self, log_odds: Floats, step: float) -> None:
@@ -140,3 +124,48 @@ class CalibratedGenes:
     def inner_evidence(self) -> Floats:
         """Each gene's evidence less its cells' own terms."""
         return sum((one.regimes.log_evidence for one in self.channels), -self._from_cells)
+
+
+@bare_kernel
+def _message(from_person: float, off: float) -> float:
+    """From φ4 to a channel, through those before it."""
+    return from_person / (off + (1 - off) * from_person)
+
+
+@bare_kernel
+def _offer(genes: Ints, graph: Graph, cells: Cells, off: Floats, weight: Floats, u: Floats) -> None:
+    for gene in genes:
+        for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
+            message = cells.from_person[cell]
+            if off[cell] != 1:
+                message = _message(message, off[cell])
+            u[cell] = message * weight[np.uint32(graph.cell_person[cell])]
+
+
+@bare_kernel
+def _add_entries(
+    genes: Ints, shares: Floats, start: Ints, places: Ints, active: Floats, posterior: Floats
+) -> None:
+    for row in range(len(genes)):
+        for entry in range(start[genes[row]], start[genes[row] + 1]):
+            posterior[places[entry]] += shares[row] * active[entry]
+
+
+@bare_kernel
+def _explain(genes: Ints, graph: Graph, cells: Cells, posterior: Floats, off: Floats) -> None:
+    """Take a channel's `posterior`, less the person's own status, into `off`, and clear it."""
+    for gene in genes:
+        for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
+            chance = min(posterior[cell], 1 - 1e-9)
+            against = (1 - chance) * _message(cells.from_person[cell], off[cell])
+            off[cell], posterior[cell] = off[cell] * against / (against + chance), 0.0
+
+
+@bare_kernel
+def _send(genes: Ints, steps: Floats, graph: Graph, cells: Cells, off: Floats) -> None:
+    """Move `cells.on` towards 1 - `off`, and clear that."""
+    for row in range(len(genes)):
+        first, stop = graph.cell_start[genes[row]], graph.cell_start[genes[row] + 1]
+        for cell in range(np.uint64(first), np.uint64(stop)):
+            cells.on[cell] += steps[row] * (1 - off[cell] - cells.on[cell])
+            off[cell] = 1.0

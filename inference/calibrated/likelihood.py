@@ -10,57 +10,24 @@ state's R, which gives each of its people the factor
 case it is 1, more if no other gene explains the case, and less if others do.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ...runtime.arrays import Bools, Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime import lanes
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import bare_kernel
+from ...runtime.lanes import LANES, Lanes
+from .sources import Exposure, Sources
 
 SETTLED_BELOW = 1e-4
 """A source whose likelihood ratio is below this at every R keeps it, and holds no messages."""
 
-GENES_PER_BLOCK = 512
-
-
-@dataclass(frozen=True, eq=False)
-class Sources:
-    """Things that may be functional, in order of gene.
-
-    Attributes:
-        genes: each one's gene.
-        classes: each one's row in the table of chances of being functional.
-        people: sources by people, with an entry for each person who has it.
-        lean: by source, the factor on the odds that its people are cases without any disease.
-        log_drift: by source, its log likelihood ratio without any disease.
-        variants: sources by 2: its variants, which are the same unless it is a pair.
-    """
-
-    genes: Ints
-    classes: Ints
-    people: sparse.csr_array
-    lean: Floats
-    log_drift: Floats
-    variants: Ints
-
-    def by_class(self, genes: int, classes: int) -> sparse.csr_array:
-        """Genes by classes: how many sources there are."""
-        layout = np.ones(len(self.genes)), (self.genes, self.classes)
-        return sparse.csr_array(layout, shape=(genes, classes))
-
-
-class Exposure(NamedTuple):
-    """By person: status, π before any lean, and the share of R - 1 that applies."""
-
-    is_case: Bools
-    chance: Floats
-    weight: Floats
+_PEOPLE_PER_LOG = 100
 
 
 class Layout(NamedTuple):
-    """Sources with their cases, as the kernels take them.
+    """The live sources with their cases, as the kernels take them.
 
     Attributes:
         source_start: by gene, into sources.
@@ -77,11 +44,34 @@ class Layout(NamedTuple):
     scale: Floats
 
 
+class _Grid(NamedTuple):
+    """The states. R changes fastest, so every run of `LANES` states has the same values of it.
+
+    Attributes:
+        excess: by lane, R - 1.
+        functional: classes by states.
+        spans: by class, the first state in which it can be functional, and the end of the last.
+        exclusive: whether just one source is functional.
+    """
+
+    excess: Floats
+    functional: Floats
+    spans: Ints
+    exclusive: bool
+
+
 class Likelihood:
     """The likelihood ratio of status given who has the sources, by gene and state.
 
-    States are R by anything else. With `exclusive`, just one source is functional, and
-    `functional` holds each one's weight.
+    States are anything else by R, and `LANES` is a multiple of the number of `ratios`, and divides
+    that of states. `functional` is classes by states. With `exclusive`, just one source is
+    functional, and it holds each one's weight.
+
+    Attributes:
+        live: the sources whose likelihood ratio depends on u.
+        cases: by entry.
+        log_settled: genes by states, the part that is due to the other sources.
+        log_plain: the whole, where u is that of independent genes.
     """
 
     def __init__(
@@ -94,197 +84,212 @@ class Likelihood:
         *,
         exclusive: bool = False,
     ) -> None:
-        self.ratios, self.exclusive, self.sources = ratios, exclusive, sources
-        self._functional = np.ascontiguousarray(functional)
-        start, people = (
-            sources.people.indptr.astype(np.int64),
-            sources.people.indices.astype(np.int32, copy=False),
+        self.ratios, self.sources = ratios, sources
+        used = functional.reshape(len(functional), -1, LANES).any(axis=2)
+        spans = LANES * np.column_stack([used.argmax(1), used.shape[1] - used[:, ::-1].argmax(1)])
+        excess = np.tile(ratios - 1, LANES // len(ratios))
+        self._grid = _Grid(excess, lanes.padded(functional), spans, exclusive)
+
+        count, has = len(sources.genes), sources.people
+        room = Layout(
+            np.zeros(genes + 1, np.int64),
+            np.empty(count, np.int32),
+            np.zeros(count + 1, np.int64),
+            np.empty(has.nnz, np.int32),
+            np.empty((count, LANES), np.float32),
         )
-        described = sources.lean, sources.log_drift
-        scale, cases, live = _scales(start, people, *described, exposure, ratios, exclusive)
-        self.live, rest = np.flatnonzero(live), np.flatnonzero(~(live | exclusive))
-        people = sources.people[self.live].indices
-        self.cases = people[exposure.is_case[people]].astype(np.int32)
-
-        def layout(rows: Ints, entries: Ints) -> Layout:
-            by_gene = np.searchsorted(sources.genes[rows], np.arange(genes + 1))
-            classes = sources.classes[rows].astype(np.int32)
-            return Layout(
-                by_gene, classes, np.append(0, np.cumsum(entries)), self.cases, scale[rows]
-            )
-
-        self.layout, settled = layout(self.live, cases[self.live]), layout(rest, 0 * rest)
-        every = np.arange(genes)
-        self.log_settled = self._log_table(every, settled, exposure.weight, False)
-        self.log_plain = self.log_settled + self.log_live(every, exposure.weight)
+        described = (
+            sources.start(genes),
+            sources.classes.astype(np.int32, copy=False),
+            has.indptr.astype(np.int64, copy=False),
+            has.indices.astype(np.int32, copy=False),
+            sources.lean,
+            sources.log_drift,
+        )
+        rows = np.empty(count, np.int32)
+        self.log_settled, self.log_plain = np.empty((2, genes, functional.shape[1]), np.float32)
+        _settle(*described, exposure, self._grid, self._scratch(), room, rows, self.log_settled)
+        live = room.source_start[-1]
+        self.live, self.cases = rows[:live], room.entry_place[: room.entry_start[live]]
+        self.layout = Layout(
+            room.source_start,
+            room.classes[:live],
+            room.entry_start[: live + 1],
+            self.cases,
+            room.scale[:live],
+        )
+        self.weigh(np.arange(genes), exposure.weight, self.log_settled, self.log_plain)
 
     def place(self, cells: Ints) -> None:
         """From now on u is given by cell, and not by person."""
         self.layout = self.layout._replace(entry_place=cells)
 
-    def log_live(self, genes: Ints, u: Floats) -> Floats:
-        """Genes by states: the part that depends on u."""
-        return self._log_table(genes, self.layout, u, self.exclusive)
+    def weigh(self, genes: Ints, u: Floats, log_fixed: Floats, out: Floats) -> None:
+        """Write these genes' rows: those of `log_fixed`, plus the part that depends on u."""
+        _weigh(genes, self.layout, u, self._grid, self._scratch(), log_fixed, out)
 
     def activate(self, genes: Ints, states: Floats, u: Floats, out: tuple[Floats, Floats]) -> None:
         """From the genes' posterior states, write each live source's chance of being functional,
         and each entry's chance of being a case because of it."""
-        factors = self.layout, u, self.ratios, self._functional, self.exclusive
-        sums = _combine(genes if self.exclusive else genes[:0], *factors)[0]
-        _activate(genes, states, sums, *factors, *out)
+        _activate(genes, states, self.layout, u, self._grid, self._scratch(), *out)
 
-    def _log_table(self, genes: Ints, layout: Layout, u: Floats, exclusive: bool) -> Floats:
-        table = np.empty((len(genes), self._functional[0].size), dtype=np.float32)
-        for start in range(0, len(genes), GENES_PER_BLOCK):
-            block = slice(start, start + GENES_PER_BLOCK)
-            product, logs = _combine(
-                genes[block], layout, u, self.ratios, self._functional, exclusive
-            )
-            np.add(np.log(product, out=product), logs, out=table[block], casting="same_kind")
-        return table
+    def _scratch(self) -> Floats:
+        """Two rows by state: a product, and the log of what was taken out to keep it in range."""
+        return lanes.aligned((2, self._grid.functional.shape[1]))
 
 
-@kernel
-def _scales(
+@bare_kernel
+def _begin(scratch: Floats, start: float) -> None:
+    for state in range(0, scratch.shape[1], LANES):
+        lanes.store(scratch[0], state, start)
+        lanes.store(scratch[1], state, 0)
+
+
+@bare_kernel
+def _include(scratch: Floats, reach: Lanes, ratio: Lanes, kind: int, grid: _Grid) -> Lanes:
+    """Multiply in a source. `reach` bounds how far the product has moved from 1, either way."""
+    states, excess = scratch.shape[1], ratio - 1
+    for state in range(grid.spans[kind, 0], grid.spans[kind, 1], LANES):
+        chance = lanes.load(grid.functional, kind * states + state)
+        lanes.store(scratch, state, lanes.load(scratch, state) * (1 + chance * excess))
+    reach = reach * lanes.maximum(ratio, 1 / lanes.maximum(ratio, 1e-9))
+    if not lanes.any_less(1e190, reach):
+        return reach
+    for state in range(0, states, LANES):
+        lanes.store(scratch[1], state, _logarithm(scratch, state))
+        lanes.store(scratch[0], state, 1)
+    return lanes.full(1)
+
+
+@bare_kernel
+def _logarithm(scratch: Floats, state: int) -> Lanes:
+    return lanes.load(scratch[1], state) + lanes.log(lanes.load(scratch[0], state))
+
+
+@bare_kernel
+def _settle(
+    source_start: Ints,
+    classes: Ints,
     start: Ints,
     people: Ints,
     lean: Floats,
     log_drift: Floats,
     exposure: Exposure,
-    ratios: Floats,
-    exclusive: bool,
-) -> tuple[Floats, Ints, Bools]:
-    """Each source's `Layout.scale`, its number of cases, and whether it is live.
-
-    One that is not has its likelihood ratio at u = 1 for a scale.
-    """
-    sources, levels = len(start) - 1, len(ratios)
-    scale = np.empty((sources, levels), np.float32)
-    cases, live = np.zeros(sources, np.int64), np.zeros(sources, np.bool_)
-    # Two rows: the denominators, and the likelihood ratio.
-    products, logs = np.empty((2, levels)), np.empty((2, levels))
-    for source in range(sources):
-        count, in_logs = 0, log_drift[source] != 0
-        for level in range(levels):
-            products[0, level] = products[1, level] = 1.0
-            logs[0, level], logs[1, level] = log_drift[source], -log_drift[source]
-        for entry in range(start[source], start[source + 1]):
-            person = people[entry]
-            odds = exposure.chance[person] * lean[source]
-            chance = exposure.weight[person] * odds / (odds + 1 - exposure.chance[person])
-            u = exposure.weight[person] * exposure.is_case[person]
-            count += exposure.is_case[person]
-            for level in range(levels):
-                products[0, level] *= 1 + (ratios[level] - 1) * chance
-                products[1, level] *= 1 + (ratios[level] - 1) * u
-            if (entry - start[source]) % 100 == 99:
-                in_logs = True
-                for level in range(levels):
-                    logs[0, level] += np.log(products[0, level])
-                    logs[1, level] += np.log(products[1, level] / products[0, level])
-                    products[0, level] = products[1, level] = 1.0
-        best = 0.0
-        for level in range(levels):
-            products[1, level] /= products[0, level]
-            if in_logs:
-                products[1, level] = np.exp(min(logs[1, level] + np.log(products[1, level]), 1.0))
-            best = max(best, products[1, level])
-        cases[source], live[source] = count, best > SETTLED_BELOW and (count > 0 or exclusive)
-        for level in range(levels):
-            if count == 0 or not live[source]:
-                scale[source, level] = max(products[1, level], 1e-30)
-            elif count == 1 and not in_logs:
-                scale[source, level] = max(1 / products[0, level], 1e-30)
-            else:
-                scale[source, level] = np.exp(
-                    max(-(logs[0, level] + np.log(products[0, level])) / count, -69.0)
-                )
-    return scale, cases, live
+    grid: _Grid,
+    scratch: Floats,
+    layout: Layout,
+    rows: Ints,
+    log_settled: Floats,
+) -> None:
+    """Lay out the live sources and list them in `rows`; and multiply the others together."""
+    excess, states, live, entries = lanes.load(grid.excess, 0), scratch.shape[1], 0, 0
+    for gene in range(len(source_start) - 1):
+        _begin(scratch, 1.0)
+        reach = lanes.full(1)
+        for source in range(source_start[gene], source_start[gene + 1]):
+            above, below = lanes.full(1), lanes.full(1)
+            log_above, log_below = lanes.full(0), lanes.full(log_drift[source])
+            cases, pending, in_logs = 0, 0, log_drift[source] != 0
+            for entry in range(np.uint64(start[source]), np.uint64(start[source + 1])):
+                person = np.uint32(people[entry])
+                weight, chance = exposure.weight[person], exposure.chance[person]
+                odds = chance * lean[source]
+                below = below * (1 + excess * (weight * odds / (odds + 1 - chance)))
+                above = above * (1 + excess * (weight * exposure.is_case[person]))
+                layout.entry_place[np.uint64(entries + cases)] = person
+                cases, pending = cases + exposure.is_case[person], pending + 1
+                if pending == _PEOPLE_PER_LOG:
+                    log_above, log_below = (
+                        log_above + lanes.log(above),
+                        log_below + lanes.log(below),
+                    )
+                    above, below, pending, in_logs = lanes.full(1), lanes.full(1), 0, True
+            scale = 1 / below
+            ratio = above * scale
+            if in_logs or cases > 1:
+                log_below = log_below + lanes.log(below)
+                ratio = lanes.exp(lanes.minimum(log_above + lanes.log(above) - log_below, 1))
+                scale = lanes.exp(log_below * (-1 / max(cases, 1)))
+            if (cases > 0 or grid.exclusive) and lanes.any_less(SETTLED_BELOW, ratio):
+                lanes.store(layout.scale, live * LANES, lanes.maximum(scale, 1e-30))
+                rows[live], layout.classes[live] = source, classes[source]
+                live, entries = live + 1, entries + cases
+                layout.entry_start[live] = entries
+            elif not grid.exclusive:
+                reach = _include(scratch, reach, ratio, classes[source], grid)
+        layout.source_start[gene + 1] = live
+        for state in range(0, states, LANES):
+            lanes.store(log_settled, gene * states + state, _logarithm(scratch, state))
 
 
-@kernel
-def _source_ratios(source: int, layout: Layout, u: Floats, ratios: Floats, out: Floats) -> None:
+@bare_kernel
+def _ratio(source: int, layout: Layout, u: Floats, excess: Lanes) -> Lanes:
+    """A live source's likelihood ratio, if it is functional."""
     first, stop = layout.entry_start[source], layout.entry_start[source + 1]
-    for level in range(len(ratios)):
-        out[level] = layout.scale[source, level] if first == stop else 1.0
-    for entry in range(first, stop):
-        own = u[layout.entry_place[entry]]
-        for level in range(len(ratios)):
-            factor = layout.scale[source, level] * (1 + (ratios[level] - 1) * own)
-            out[level] = min(out[level] * factor, 1e100)
+    scale = lanes.load(layout.scale, source * LANES)
+    ratio = scale if first == stop else lanes.full(1)
+    for entry in range(np.uint64(first), np.uint64(stop)):
+        factor = scale * (1 + excess * u[np.uint32(layout.entry_place[entry])])
+        ratio = lanes.minimum(ratio * factor, 1e100)
+    return ratio
 
 
-@kernel
-def _combine(
-    genes: Ints, layout: Layout, u: Floats, ratios: Floats, functional: Floats, exclusive: bool
-) -> tuple[Floats, Floats]:
-    """Genes by states: a product, and the logarithm of what was taken out to keep it in range."""
-    levels, run = functional.shape[1], functional.shape[2]
-    product, logs = np.empty((len(genes), levels, run)), np.zeros((len(genes), levels, run))
-    own = np.empty(levels)
-    for row in range(len(genes)):
-        for level in range(levels):
-            for state in range(run):
-                product[row, level, state] = 1e-30 if exclusive else 1.0
-        bound = 1.0
-        for source in range(layout.source_start[genes[row]], layout.source_start[genes[row] + 1]):
-            _source_ratios(source, layout, u, ratios, own)
-            kind, reach = layout.classes[source], 1.0
-            for level in range(levels):
-                ratio = own[level]
-                if exclusive:
-                    for state in range(run):
-                        product[row, level, state] += functional[kind, level, state] * ratio
-                else:
-                    reach = max(reach, ratio, 1 / max(ratio, 1e-9))
-                    for state in range(run):
-                        product[row, level, state] *= 1 + functional[kind, level, state] * (
-                            ratio - 1
-                        )
-            bound *= reach
-            if bound > 1e190:
-                for level in range(levels):
-                    for state in range(run):
-                        logs[row, level, state] += np.log(product[row, level, state])
-                        product[row, level, state] = 1.0
-                bound = 1.0
-    return product.reshape(len(genes), levels * run), logs.reshape(len(genes), levels * run)
+@bare_kernel
+def _combine(gene: int, layout: Layout, u: Floats, grid: _Grid, scratch: Floats) -> None:
+    _begin(scratch, 1e-30 if grid.exclusive else 1.0)
+    excess, states, reach = lanes.load(grid.excess, 0), scratch.shape[1], lanes.full(1)
+    for source in range(layout.source_start[gene], layout.source_start[gene + 1]):
+        ratio, kind = _ratio(source, layout, u, excess), layout.classes[source]
+        if grid.exclusive:
+            for state in range(0, states, LANES):
+                weight = lanes.load(grid.functional, kind * states + state)
+                lanes.store(scratch, state, lanes.load(scratch, state) + weight * ratio)
+        else:
+            reach = _include(scratch, reach, ratio, kind, grid)
 
 
-@kernel
-def _activate(
+@bare_kernel
+def _weigh(
     genes: Ints,
-    states: Floats,
-    sums: Floats,
     layout: Layout,
     u: Floats,
-    ratios: Floats,
-    functional: Floats,
-    exclusive: bool,
+    grid: _Grid,
+    scratch: Floats,
+    log_fixed: Floats,
+    out: Floats,
+) -> None:
+    states = scratch.shape[1]
+    for gene in genes:
+        _combine(gene, layout, u, grid, scratch)
+        for state in range(0, states, LANES):
+            at = gene * states + state
+            lanes.store(out, at, lanes.load(log_fixed, at) + _logarithm(scratch, state))
+
+
+@bare_kernel
+def _activate(
+    genes: Ints,
+    posterior: Floats,
+    layout: Layout,
+    u: Floats,
+    grid: _Grid,
+    scratch: Floats,
     source_posterior: Floats,
     entry_posterior: Floats,
 ) -> None:
-    levels, run = functional.shape[1], functional.shape[2]
-    own, by_level = np.empty(levels), np.empty(levels)
+    excess, states = lanes.load(grid.excess, 0), scratch.shape[1]
     for row in range(len(genes)):
-        first, stop = layout.source_start[genes[row]], layout.source_start[genes[row] + 1]
-        for source in range(first, stop):
-            _source_ratios(source, layout, u, ratios, own)
-            kind, total = layout.classes[source], 0.0
-            for level in range(levels):
-                ratio, share = own[level], 0.0
-                for state in range(run):
-                    chance = functional[kind, level, state]
-                    whole = (
-                        sums[row, level * run + state] if exclusive else 1 + chance * (ratio - 1)
-                    )
-                    share += states[row, level * run + state] * chance / whole
-                by_level[level] = share * ratio
-                total += share * ratio
-            source_posterior[source] = min(total, 1.0)
+        if grid.exclusive:
+            _combine(genes[row], layout, u, grid, scratch)
+        for source in range(layout.source_start[genes[row]], layout.source_start[genes[row] + 1]):
+            ratio, kind = _ratio(source, layout, u, excess), layout.classes[source]
+            share = lanes.full(0)
+            for state in range(grid.spans[kind, 0], grid.spans[kind, 1], LANES):
+                chance = lanes.load(grid.functional, kind * states + state)
+                whole = lanes.load(scratch, state) if grid.exclusive else 1 + chance * (ratio - 1)
+                share += lanes.load(posterior, row * states + state) * chance / whole
+            share *= ratio
+            source_posterior[source] = min(lanes.total(share), 1.0)
             for entry in range(layout.entry_start[source], layout.entry_start[source + 1]):
-                active = 0.0
-                for level in range(levels):
-                    excess = (ratios[level] - 1) * u[layout.entry_place[entry]]
-                    active += by_level[level] * excess / (1 + excess)
-                entry_posterior[entry] = active
+                gain = excess * u[layout.entry_place[entry]]
+                entry_posterior[entry] = lanes.total(share * gain / (1 + gain))

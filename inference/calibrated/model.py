@@ -20,11 +20,11 @@ from .expression import outlier_effect
 from .features import GeneWeights
 from .founder import founder_effect
 from .genes import CalibratedGenes, Channel
-from .likelihood import Exposure
 from .link import GradedLink
 from .module_prior import ModulePrior
 from .network_trust import weigh_network
 from .recessive import recessive_effect
+from .sources import Exposure
 from .summary import Parts, describe_genes, describe_learning
 from .variants import describe_variants
 

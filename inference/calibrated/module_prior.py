@@ -8,13 +8,14 @@ expected number of roots is a variable of the graph with a wide prior, which inc
 
 import numpy as np
 from scipy import sparse
-from scipy.special import logit
 
-from ...runtime.arrays import Floats, Ints, log_sum
+from ...runtime import lanes
+from ...runtime.arrays import Floats, Ints, log_sum, logit
 from ...runtime.compiled import kernel
+from ...runtime.lanes import LANES
 from .. import constants
 from ..engine.graph import reverse_edges
-from ..engine.pooling import pool
+from ..engine.pooling import cavity_means, log_product
 from .features import GeneWeights
 
 ROOT_COUNTS = np.concatenate([[0], np.geomspace(0.25, 512, 12)])
@@ -66,7 +67,7 @@ class ModulePrior:
         )
         self._log_ratio = evidence + self.weights.logs + as_parent
         log_odds = self.weights.logs + as_parent + np.log(self._root_odds + self._as_child)
-        return np.asarray(np.minimum(log_odds, logit(constants.LARGEST_PRIOR)))
+        return np.asarray(np.minimum(log_odds, logit(np.array(constants.LARGEST_PRIOR))))
 
     def learn(self, step: float) -> None:
         """Move the expected number of roots, the cohesion and the features' weights."""
@@ -78,8 +79,12 @@ class ModulePrior:
 
     def learn_roots(self, step: float) -> None:
         """Move the expected number of roots alone."""
-        _, cavities = pool(*self._root_messages())
-        fresh = np.maximum(cavities @ self._root_choices, 1e-12)
+        (per_root, log_prior), fresh = self._root_messages(), np.empty(len(self._root_odds))
+        choices = lanes.padded(self._root_choices[None], np.float32)
+        log_belief = log_prior + log_product(choices, per_root)[: len(log_prior)]
+        belief = lanes.padded(np.exp(np.maximum(log_belief - log_belief.max(), -400)))
+        cavity_means(np.arange(len(fresh)), choices, per_root, belief, fresh)
+        fresh = np.maximum(fresh, 1e-12)
         self._root_odds *= np.clip(
             (fresh / self._root_odds) ** step, 1 / MAX_STEP_FACTOR, MAX_STEP_FACTOR
         )
@@ -91,8 +96,8 @@ class ModulePrior:
         parents, and so hold up a module that never paid for a root. Its Bethe weight is then too
         large by the inverse of its expected number of roots. On a forest the factor is 1.
         """
-        messages, log_prior = self._root_messages()
-        log_total = log_sum(np.log(messages).sum(axis=0) + log_prior)
+        per_root, log_prior = self._root_messages()
+        log_total = log_sum(np.log1p(np.outer(self._root_choices, per_root)).sum(1) + log_prior)
         log_any = log_total - log_sum(log_prior)
         rest = np.log1p(self._as_child / self._against()).sum()
         adopted = self._edges[0] * self._edges[1, self._reverse].astype(float)
@@ -107,10 +112,10 @@ class ModulePrior:
         return np.asarray(np.exp(-np.clip(self._log_ratio, -300, 300)))
 
     def _root_messages(self) -> tuple[Floats, Floats]:
-        """Genes by choices of the root odds, and the choices' log prior."""
+        """Each gene's κ in its message 1 + κ × root odds, and the log prior of those odds."""
         per_root = 1 / (self._against() + self._as_child)
         log_prior = self._root_log_prior - len(per_root) * np.log1p(self._root_choices)
-        return 1 + np.outer(per_root, self._root_choices), log_prior
+        return per_root, log_prior
 
     def _learn_cohesion(self, posterior: Floats, step: float) -> None:
         """A Newton step. Only genes that are fairly sure to be causal carry information."""
@@ -158,32 +163,33 @@ def pass_messages(
         By gene, its log weight as a parent and its odds as a child; and the expected number of
         children less the number that `child_odds` predicts, which is zero at the best cohesion.
     """
-    as_parent, as_child, surplus = np.empty(len(evidence)), np.empty(len(evidence)), 0.0
-    children, adoptions = np.empty(len(evidence)), np.empty(len(evidence))
+    genes, surplus = len(evidence), 0.0
+    as_parent, as_child = np.empty(genes), np.empty(genes)
+    children, adoptions = np.empty(genes + LANES), np.empty(genes + LANES)
     upward, downward = edges[0], edges[1]
     for gene in order:
-        first, stop = start[gene], start[gene + 1]
-        back, to_parent, to_child = reverse[first:stop], upward[first:stop], downward[first:stop]
-        degree, odds, root = len(back), child_odds[gene], root_odds[gene]
-        product, parents = 1.0, 0.0
-        for edge in range(degree):
-            children[edge] = 1 + odds * upward[back[edge]]
+        first, stop, odds, root = start[gene], start[gene + 1], child_odds[gene], root_odds[gene]
+        logs, adopted = lanes.full(0), lanes.full(0)
+        for edge in range(first, stop, LANES):
+            # Relative to a neighbour that is certainly not the child.
+            child = (1 + odds * lanes.gather_before(upward, reverse, edge, stop)) / (1 + odds)
             # A gene's own parent is not among the neighbours that it failed to make its child.
-            adoptions[edge] = downward[back[edge]] * (1 + odds) / children[edge]
-            product *= children[edge]
-            parents += adoptions[edge]
-        log_weight = np.log(product)
-        if product > 1e300:
-            log_weight = 0.0
-            for edge in range(degree):
-                log_weight += np.log(children[edge])
-        as_parent[gene], as_child[gene] = log_weight - degree * np.log1p(odds), parents
+            adoption = lanes.gather_before(downward, reverse, edge, stop) / child
+            lanes.store(children, edge - first, child)
+            lanes.store(adoptions, edge - first, adoption)
+            logs, adopted = logs + lanes.before(edge, stop, lanes.log(child)), adopted + adoption
+        as_parent[gene], as_child[gene] = lanes.total(logs), lanes.total(adopted)
+        parents = as_child[gene]
         against = np.exp(-min(max(evidence[gene] + as_parent[gene], -35.0), 300.0))
-        tries = degree * (root + parents) - parents
+        tries = (stop - first) * (root + parents) - parents
         surplus += (parents - tries * odds / (1 + odds)) / (against + root + parents)
-        for edge in range(degree):
-            causal = root + max(parents - adoptions[edge], 0.0)
-            scale = 1 / (against * children[edge] + causal)
-            to_parent[edge] += step * ((1 + odds) * scale - to_parent[edge])
-            to_child[edge] += step * (odds * causal * scale - to_child[edge])
+        for edge in range(first, stop, LANES):
+            causal = root + lanes.maximum(parents - lanes.load(adoptions, edge - first), 0)
+            scale = 1 / (against * (1 + odds) * lanes.load(children, edge - first) + causal)
+            to_parent = lanes.load_before(upward, edge, stop)
+            to_child = lanes.load_before(downward, edge, stop)
+            to_parent += step * ((1 + odds) * scale - to_parent)
+            to_child += step * (odds * causal * scale - to_child)
+            lanes.store_before(upward, edge, stop, to_parent)
+            lanes.store_before(downward, edge, stop, to_child)
     return as_parent, as_child, surplus

@@ -11,11 +11,17 @@ from scipy import sparse
 from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.biallelic import find_biallelic
-from .background import burden_shares, class_lean, lean_of_calls, log_mixture
+from .background import burden_shares, class_leans, lean_of_calls, log_mixture
 from .effect import Effect
-from .excess import excess_levels, excess_likelihood, excess_weights, log_with_status
-from .likelihood import Sources
+from .excess import (
+    at_every_ratio,
+    excess_levels,
+    excess_likelihood,
+    excess_weights,
+    log_with_status,
+)
 from .regimes import Regimes
+from .sources import Sources
 from .variants import Variants
 
 _LOG_ODDS = np.linspace(-12, 6, 73)
@@ -25,7 +31,7 @@ _LOG_ODDS = np.linspace(-12, 6, 73)
 def recessive_effect(
     variants: Variants, phase: sparse.csr_array | None, on_x: Bools
 ) -> Effect | None:
-    """States are R by level. `on_x` marks the genes that men have once."""
+    """States are level by R. `on_x` marks the genes that men have once."""
     carriers, genes, people = variants.carriers, variants.genes, variants.people
     called = variants.called.sum(axis=1)
     frequency = carriers.copies / (2 * called)
@@ -65,8 +71,8 @@ def recessive_effect(
     layout = np.ones(len(a), bool), found.people, np.arange(len(a) + 1)
     who = sparse.csr_array(layout, shape=(len(a), carriers.dosages.shape[1]))
     lean = lean_of_calls(both_called, variants.cases, people)
-    for group in (homozygous & on_x[of_gene], homozygous & ~on_x[of_gene], ~homozygous):
-        lean[group] *= class_lean(of_gene[group], who[group], lean[group], variants.exposure)
+    groups = np.where(homozygous, on_x[of_gene], 2)
+    lean *= class_leans(of_gene, groups, who, lean, variants.exposure)[groups]
     sources = Sources(of_gene, classes, who, lean, np.zeros(len(a)), found.variants)
     return _effect(variants, sources)
 
@@ -87,6 +93,6 @@ def _effect(variants: Variants, sources: Sources) -> Effect:
     log_blind = (seen @ np.log1p(odds) - levels).astype(np.float32)
     natural, _ = burden_shares(log_blind, log_with_status(likelihood, log_blind))
     log_blind -= log_mixture(log_blind, natural)[:, None]
-    weights = excess_weights(levels, np.ones((1, 1)))
+    weights = excess_weights(levels)
     regimes = Regimes(weights, np.ones(weights.shape[1]), genes)
-    return Effect(likelihood, np.tile(log_blind, len(likelihood.ratios)), np.zeros(1), regimes)
+    return Effect(likelihood, at_every_ratio(log_blind), regimes)

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit
 
 from ...runtime.arrays import Bools, Floats, Ints
 from .. import constants
 from ..evidence.carriers import Carriers
-from .background import class_lean, drift, lean_of_calls
-from .likelihood import Exposure, Sources
+from .background import class_leans, drift, lean_of_calls, leaning
+from .sources import Exposure, Sources
 
 SCORE_BINS = 10
 UNKNOWN, TRUNCATING = SCORE_BINS, SCORE_BINS + 1
@@ -75,18 +74,16 @@ def describe_variants(
     )
     called = np.array([cases, people - cases]) - uncalled
     lean = lean_of_calls(called, cases, people)
+    limits = np.maximum(np.multiply(constants.RARE_BANDS, people), 2)
+    groups = np.where(carriers.truncating, 0, 1 + (kinds >= SCORE_BINS // 2))
+    classes = 3 * np.searchsorted(limits, carriers.counts) + groups
+    # Variants beyond the last band have no lean.
+    heard = np.arange(3 * len(limits) + 3)[:, None].repeat(genes, axis=1) < 3 * len(limits)
+    leans = class_leans(carriers.genes, classes, carriers.dosages, lean, exposure, heard=heard)
+    lean *= leans[classes]
     learned: dict[str, float] = {}
-    bands = np.searchsorted(
-        np.maximum(np.multiply(constants.RARE_BANDS, people), 2), carriers.counts
-    )
-    benign = kinds < SCORE_BINS // 2
-    groups = {"truncating": carriers.truncating, "benign": benign}
-    for name, group in (groups | {"missense": ~carriers.truncating & ~benign}).items():
-        for band in range(len(constants.RARE_BANDS)):
-            if len(rows := np.flatnonzero(group & (bands == band))):
-                own = class_lean(carriers.genes[rows], carriers.dosages[rows], lean[rows], exposure)
-                lean[rows] *= own
-                learned.setdefault(f"{name}_lean", own)
+    for one in np.flatnonzero(np.bincount(classes)[: 3 * len(limits)]):
+        learned.setdefault(f"{('truncating', 'benign', 'missense')[one % 3]}_lean", leans.item(one))
 
     rows = np.flatnonzero(carriers.counts >= constants.FOUNDER_CARRIERS)
     log_drift, counts = np.zeros(len(kinds)), carriers.counts[rows]
@@ -111,7 +108,7 @@ def describe_variants(
 
 def expected_cases(chances: Floats, counts: Ints, lean: Floats) -> Floats:
     """Of `counts` people whose π add up to `chances`, given a lean."""
-    return np.asarray(counts * expit(logit(chances / counts) + np.log(lean)))
+    return np.asarray(counts * leaning(chances / counts, lean))
 
 
 def count_bins(counts: Ints) -> tuple[Ints, Floats]:

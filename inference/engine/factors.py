@@ -1,14 +1,10 @@
 """What the engine asks of a model: three kinds of factor, on a graph of cells."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from ...runtime.arrays import Floats, Ints
 from .graph import Graph
-
-Share = Callable[[Ints, Callable[[Ints], None]], None]
-"""Runs a function on blocks of these genes, perhaps in several threads."""
 
 
 class Cells(NamedTuple):
@@ -34,10 +30,11 @@ class GeneFactors(Protocol):
     likelihood ratio of H = 1 to H = 0.
     """
 
-    def update(
-        self, genes: Ints, steps: Floats, log_odds: Floats, cells: Cells, share: Share
-    ) -> None:
-        """Solve `genes` again, and move their `cells.on` by each gene's share of its change."""
+    def update(self, genes: Ints, steps: Floats, log_odds: Floats, cells: Cells) -> None:
+        """Solve `genes` again, and move their `cells.on` by each gene's share of its change.
+
+        Other threads may be at work on other genes.
+        """
 
     def learn(self, log_odds: Floats, step: float) -> None:
         """Move what all genes share, given their posterior log odds."""
@@ -49,7 +46,8 @@ class GeneFactors(Protocol):
 class Link(Protocol):
     """φ4: how a person's status depends on k, their number of active genes.
 
-    φ4(k) = gain^k (terms[k] [k < head] + terms[head] ratio^k + terms[head + 1]).
+    φ4(k) = gain^k (terms[k] [k < head] + terms[head] ratio^k + terms[head + 1]), where
+    `head` is at most 6.
     """
 
     head: int

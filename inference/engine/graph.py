@@ -1,4 +1,4 @@
-"""Which (gene, person) cells hold messages, and how people reach them.
+"""Which (gene, person) cells hold messages, and in which order.
 
 A cell exists where something could make a gene active in a person: a variant or an outlier.
 Everywhere else G is 0 for certain, and no message is needed.
@@ -15,29 +15,22 @@ from ...runtime.compiled import kernel
 
 
 class Graph(NamedTuple):
-    """Index arrays. Each `x_start` holds offsets, as in a compressed sparse matrix.
+    """Genes by people, laid out as a compressed sparse matrix is.
 
     Attributes:
         cell_start: by gene, into cells.
         cell_person: by cell.
-        person_start: by person, into `person_cells`.
-        person_cells: cells, grouped by person.
+        people: how many there are.
     """
 
     cell_start: Ints
     cell_person: Ints
-    person_start: Ints
-    person_cells: Ints
+    people: int
 
     @property
     def genes(self) -> int:
         """The number of genes."""
         return len(self.cell_start) - 1
-
-    @property
-    def people(self) -> int:
-        """The number of people."""
-        return len(self.person_start) - 1
 
     def cells_of(self, genes: Ints) -> Ints:
         """The cells of these genes."""
@@ -47,7 +40,7 @@ class Graph(NamedTuple):
 
 def reverse_edges(adjacency: sparse.csr_array) -> Ints:
     """For each stored edge of a symmetric matrix with sorted indices, where its reverse is."""
-    layout = np.arange(adjacency.nnz, dtype=np.uint32), adjacency.indices, adjacency.indptr
+    layout = np.arange(adjacency.nnz, dtype=np.int32), adjacency.indices, adjacency.indptr
     return np.asarray(sparse.csr_array(layout, shape=adjacency.shape).tocsc().data)
 
 
@@ -67,11 +60,7 @@ def build_graph(lists: Sequence[tuple[Ints, Ints]], people: int) -> tuple[Graph,
     )
     named = np.concatenate([named for _, named in lists]).astype(np.int32)
     cell_start, cell_person, entry_cell = _lay_out_cells(starts.astype(np.int64), named, people)
-    cells = np.arange(len(cell_person), dtype=np.uint32)
-    shape = len(cell_start) - 1, people
-    by_person = sparse.csr_array((cells, cell_person, cell_start), shape=shape).tocsc()
-    graph = Graph(cell_start, cell_person, by_person.indptr.astype(np.int64), by_person.data)
-    return graph, np.split(entry_cell, ends[:-1])
+    return Graph(cell_start, cell_person, people), np.split(entry_cell, ends[:-1])
 
 
 @kernel

@@ -1,10 +1,18 @@
-"""The fast messages: those among H, G and the phenotype."""
+"""The fast messages: those among H, G and the phenotype.
+
+Every loop goes through the cells in their own order, gene by gene. What it needs of a person is
+one row of a small table, so nothing is ever sorted by person.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime import lanes
 from ...runtime.arrays import Floats, Ints
-from ...runtime.compiled import kernel
-from .factors import Cells
+from ...runtime.compiled import bare_kernel, kernel
+from ...runtime.lanes import LANES, Lanes
+from .factors import Cells, Link
 from .graph import Graph
 
 # φ4 is this small only with hundreds of active genes, where one more multiplies it by the ratio.
@@ -12,152 +20,203 @@ VANISHED = 1e-280
 ALMOST_ONE = 1 - 1e-12
 
 
-@kernel
+class Counts(NamedTuple):
+    """Each person's k, the number of active genes, tilted by gain^k.
+
+    A row of moments is P(k = 0), ..., P(k = head - 1), E[ratio^k] and 1, padded to `LANES`.
+    Dividing a cell out of them is stable only while its probability is at most a half.
+
+    Attributes:
+        whole: the moments.
+        unlikely: the same without the few cells above a half.
+        likely: those cells.
+    """
+
+    whole: Floats
+    unlikely: Floats
+    likely: Ints
+
+
+def no_genes(people: int, link: Link) -> Floats:
+    """The moments of k = 0."""
+    moments = np.zeros((people, link.head + 2))
+    moments[:, [0, -2, -1]] = 1
+    return lanes.padded(moments)
+
+
+def count_active_genes(
+    genes: Ints, graph: Graph, cells: Cells, link: Link, background: Floats
+) -> Counts:
+    """Add these genes' cells to the moments in `background`."""
+    whole, unlikely = np.empty_like(background), lanes.padded(background)
+    sent = cells.to_person, link.gain, _growth(link)
+    return Counts(whole, unlikely, _count(genes, graph, *sent, whole, unlikely))
+
+
+def send_to_likely_cells(
+    graph: Graph, cells: Cells, link: Link, counts: Counts, terms: Floats
+) -> None:
+    """What `send_to_cells` leaves out: here the count is built again without the cell."""
+    likely = counts.likely[np.argsort(graph.cell_person[counts.likely], kind="stable")]
+    factor = link.gain, link.ratio, _growth(link), terms
+    _send_to_likely(likely, graph, cells, *factor, counts.unlikely, np.empty(LANES))
+
+
+@bare_kernel
 def cell_evidence(genes: Ints, graph: Graph, cells: Cells, out: Floats) -> None:
     """For each of `genes`, Σ log E[message from φ4 to G] over its cells, given H = 1."""
     for gene in genes:
-        total, product = 0.0, 1.0
-        for cell in range(graph.cell_start[gene], graph.cell_start[gene + 1]):
-            product *= 1 + cells.on[cell] * (cells.from_person[cell] - 1)
-            if not 1e-100 < product < 1e100:
-                total, product = total + np.log(product), 1.0
-        out[gene] = total + np.log(product)
+        logs, stop = lanes.full(0), graph.cell_start[gene + 1]
+        for cell in range(graph.cell_start[gene], stop, LANES):
+            on = lanes.load_before(cells.on, cell, stop)
+            if lanes.any_less(0, on):
+                logs += lanes.log(1 + on * (lanes.load_before(cells.from_person, cell, stop) - 1))
+        out[gene] = lanes.total(logs)
 
 
-@kernel
-def send_to_people(
-    genes: Ints,
-    graph: Graph,
-    cells: Cells,
-    log_odds: Floats,
-    step: float,
-) -> None:
+@bare_kernel
+def send_to_people(genes: Ints, graph: Graph, cells: Cells, log_odds: Floats, step: float) -> None:
     """P(G = 1) without the person's own status, from the genes' posterior `log_odds`."""
     for gene in genes:
-        against = np.exp(min(-log_odds[gene], 600.0))
-        for cell in range(graph.cell_start[gene], graph.cell_start[gene + 1]):
-            on = cells.on[cell]
-            own = 1 + on * (cells.from_person[cell] - 1)
-            new = min(on / (1 + against * own), ALMOST_ONE)
-            cells.to_person[cell] += step * (new - cells.to_person[cell])
+        against, stop = np.exp(min(-log_odds[gene], 600.0)), graph.cell_start[gene + 1]
+        for cell in range(graph.cell_start[gene], stop, LANES):
+            on = lanes.load_before(cells.on, cell, stop)
+            own = 1 + on * (lanes.load_before(cells.from_person, cell, stop) - 1)
+            new = lanes.minimum(on / (1 + against * own), ALMOST_ONE)
+            old = lanes.load_before(cells.to_person, cell, stop)
+            lanes.store_before(cells.to_person, cell, stop, old + step * (new - old))
 
 
 @kernel
-def count_active_genes(
-    people: Ints,
-    person_start: Ints,
-    person_cells: Ints,
-    cell_to_person: Floats,
-    gain: Floats,
-    ratio: float,
-    moments: Floats,
-) -> None:
-    """Add these cells to each person's P(k = 0), ..., P(k = head - 1) and E[ratio^k].
+def replies(moments: Floats, terms: Floats, ratio: float) -> Floats:
+    """People by the coefficients that `send_to_cells` takes.
 
-    k is the number of active genes, tilted by gain^k. The last column of `moments` stays 1.
+    With a cell of odds q divided out, P(k) is (1 + q) Σ (-q)^j P(k - j), and E[ratio^k] grows by
+    (1 + q) / (1 + ratio q). A row holds the geometric and the constant term, then for each power
+    of -q its coefficients in E[φ4(k)] and in E[φ4(k + 1)], and last the message at q = 0.
     """
-    for person in people:
-        cells = person_cells[person_start[person] : person_start[person + 1]]
-        _include(moments[person], _tilted(cell_to_person, cells, gain[person]), ratio)
+    head = terms.shape[1] - 2
+    rows = np.empty((len(terms), 2 * head + 3))
+    for person in range(len(terms)):
+        rows[person, 0] = geometric = terms[person, head] * moments[person, head]
+        rows[person, 1] = constant = terms[person, head + 1]
+        for power in range(head):
+            now, then = terms[person, power] * moments[person, 0], 0.0
+            for count in range(power + 1, head):
+                now += terms[person, count] * moments[person, count - power]
+                then += terms[person, count] * moments[person, count - power - 1]
+            rows[person, 2 + 2 * power], rows[person, 3 + 2 * power] = now, then
+        now = geometric + constant + rows[person, 2]
+        then = geometric * ratio + constant + rows[person, 3]
+        rows[person, 2 * head + 2] = then / now if now > VANISHED else ratio
+    return rows
 
 
-@kernel
+@bare_kernel
 def send_to_cells(
-    people: Ints,
-    person_start: Ints,
-    person_cells: Ints,
-    cell_to_person: Floats,
-    gain: Floats,
-    ratio: float,
-    background: Floats,
-    terms: Floats,
-    person_to_cell: Floats,
+    genes: Ints, graph: Graph, cells: Cells, gain: Floats, ratio: float, rows: Floats
 ) -> None:
-    """The message from φ4 to each G: E[φ4(k + 1)] / E[φ4(k)], with k the other genes' count.
-
-    `background` holds the moments of any cells that are not listed. Dividing a cell out of the
-    person's count is stable only while its probability is at most a half. For the few other
-    cells the count is built again without them.
-    """
-    for person in people:
-        cells = person_cells[person_start[person] : person_start[person + 1]]
-        on = _tilted(cell_to_person, cells, gain[person])
-        likely, count = np.empty(len(cells), dtype=np.int64), 0
-        likely_on = np.empty(len(cells))
-        for index in range(len(cells)):
-            if on[index] > 0.5:
-                likely[count], likely_on[count], on[index] = index, on[index], 0.0
-                count += 1
-        unlikely = background[person].copy()
-        _include(unlikely, on, ratio)
-        whole = unlikely.copy()
-        _include(whole, likely_on[:count], ratio)
-        messages = _one_more_without_each(whole, on, terms[person], ratio)
-        for index in range(count):
-            others = unlikely.copy()
-            _include(others, likely_on[:index], ratio)
-            _include(others, likely_on[index + 1 : count], ratio)
-            messages[likely[index]] = one_more(others, terms[person], ratio)
-        for index in range(len(cells)):
-            person_to_cell[cells[index]] = gain[person] * messages[index]
+    """The message from φ4 to each G: E[φ4(k + 1)] / E[φ4(k)], with k the other genes' count."""
+    last = np.uint64(rows.shape[1] - 1)
+    for gene in genes:
+        for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
+            person, on = np.uint64(graph.cell_person[cell]), cells.to_person[cell]
+            message = rows[person, last]
+            if on > 0:
+                odds, now, then = gain[person] * on / (1 - on), 0.0, 0.0
+                for column in range(rows.shape[1] - 3, 0, -2):
+                    now = rows[person, np.uint64(column)] - odds * now
+                    then = rows[person, np.uint64(column + 1)] - odds * then
+                geometric, growth = rows[person, 0], 1 + ratio * odds
+                constant = rows[person, 1] * growth
+                now = (1 + odds) * (geometric + growth * now) + constant
+                then = (1 + odds) * (geometric * ratio + growth * then) + constant
+                message = then / now if now > VANISHED else ratio
+            cells.from_person[cell] = gain[person] * message
 
 
-@kernel
-def _tilted(cell_to_person: Floats, cells: Ints, gain: float) -> Floats:
-    on = np.empty(len(cells))
-    for index in range(len(cells)):
-        on[index] = cell_to_person[cells[index]]
-    for index in range(len(cells)):
-        on[index] *= gain / (1 + on[index] * (gain - 1))
-    return on
-
-
-@kernel
-def _include(moments: Floats, on: Floats, ratio: float) -> None:
-    head = len(moments) - 2
-    none, geometric = moments[0], moments[head]
-    if head > 1:
-        for index in range(len(on)):
-            for count in range(head - 1, 0, -1):
-                moments[count] += on[index] * (moments[count - 1] - moments[count])
-            moments[0] *= 1 - on[index]
-    for index in range(len(on)):
-        none *= 1 - on[index]
-        geometric *= 1 + on[index] * (ratio - 1)
-    moments[0], moments[head] = none, geometric
-
-
-@kernel
-def _one_more_without_each(moments: Floats, on: Floats, terms: Floats, ratio: float) -> Floats:
-    """`one_more` with each cell in turn divided out. The loops over cells vectorise."""
-    head = len(moments) - 2
-    whole, constant = terms[head] * moments[head], terms[head + 1]
-    now, then, below = np.empty(len(on)), np.empty(len(on)), np.zeros(len(on))
-    for index in range(len(on)):
-        geometric = whole / (1 + on[index] * (ratio - 1))
-        now[index], then[index] = geometric + constant, geometric * ratio + constant
-    for count in range(head):
-        moment, term, next_term = (
-            moments[count],
-            terms[count],
-            terms[count + 1] * (count + 1 < head),
-        )
-        for index in range(len(on)):
-            below[index] = (moment - on[index] * below[index]) / (1 - on[index])
-            now[index] += term * below[index]
-            then[index] += next_term * below[index]
-    for index in range(len(on)):
-        then[index] = then[index] / now[index] if now[index] > VANISHED else ratio
-    return then
-
-
-@kernel
+@bare_kernel
 def one_more(moments: Floats, terms: Floats, ratio: float) -> float:
     """E[f(k + 1)] / E[f(k)], for the function f that has these terms."""
-    head = len(moments) - 2
+    head = len(terms) - 2
     geometric, constant = terms[head] * moments[head], terms[head + 1]
     now, then = geometric + constant + terms[0] * moments[0], geometric * ratio + constant
     for count in range(1, head):
         now += terms[count] * moments[count]
         then += terms[count] * moments[count - 1]
     return float(then / now) if now > VANISHED else ratio
+
+
+def _growth(link: Link) -> Floats:
+    """What one more active gene adds to each moment: of the moment before, and of itself."""
+    growth = np.zeros((2, LANES))
+    growth[0, : link.head], growth[1, : link.head], growth[1, link.head] = 1, -1, link.ratio - 1
+    return growth
+
+
+@bare_kernel
+def _tilted(on: float, gain: float) -> float:
+    return on * gain / (1 + on * (gain - 1))
+
+
+@bare_kernel
+def _with_cell(moments: Lanes, on: float, growth: Floats) -> Lanes:
+    change = lanes.shifted(moments) * lanes.load(growth, 0) + moments * lanes.load(growth, LANES)
+    return moments + on * change
+
+
+@kernel
+def _count(
+    genes: Ints,
+    graph: Graph,
+    to_person: Floats,
+    gain: Floats,
+    growth: Floats,
+    whole: Floats,
+    unlikely: Floats,
+) -> Ints:
+    likely, found = np.empty(len(to_person), np.int32), 0
+    for gene in genes:
+        for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
+            if to_person[cell] > 0:
+                person = np.uint32(graph.cell_person[cell])
+                on, row = _tilted(to_person[cell], gain[person]), person * LANES
+                if on > 0.5:
+                    likely[found] = cell
+                    found += 1
+                else:
+                    lanes.store(unlikely, row, _with_cell(lanes.load(unlikely, row), on, growth))
+    for row in range(0, whole.size, LANES):
+        lanes.store(whole, row, lanes.load(unlikely, row))
+    for index in range(found):
+        person = graph.cell_person[likely[index]]
+        on, row = _tilted(to_person[likely[index]], gain[person]), person * LANES
+        lanes.store(whole, row, _with_cell(lanes.load(whole, row), on, growth))
+    return likely[:found]
+
+
+@bare_kernel
+def _send_to_likely(
+    likely: Ints,
+    graph: Graph,
+    cells: Cells,
+    gain: Floats,
+    ratio: float,
+    growth: Floats,
+    terms: Floats,
+    unlikely: Floats,
+    others: Floats,
+) -> None:
+    """`likely` are in order of person."""
+    latest, before = -1, lanes.full(0)
+    for index in range(len(likely)):
+        person = graph.cell_person[likely[index]]
+        if person != latest:
+            latest, before = person, lanes.load(unlikely, person * LANES)
+        moments, later = before, index + 1
+        while later < len(likely) and graph.cell_person[likely[later]] == person:
+            on = _tilted(cells.to_person[likely[later]], gain[person])
+            moments, later = _with_cell(moments, on, growth), later + 1
+        lanes.store(others, 0, moments)
+        cells.from_person[likely[index]] = gain[person] * one_more(others, terms[person], ratio)
+        before = _with_cell(before, _tilted(cells.to_person[likely[index]], gain[person]), growth)

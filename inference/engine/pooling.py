@@ -2,8 +2,15 @@
 
 import numpy as np
 
-from ...runtime.arrays import Floats
+from ...runtime import lanes
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import bare_kernel, kernel
+from ...runtime.lanes import LANES
 
+LARGEST_KAPPA = 1e13
+"""The kernels take messages of the form 1 + κ E, and hold κ at this. No E is above 1."""
+
+_ROWS_PER_LOG = 23
 _SMALLEST = 1e-150
 
 
@@ -14,3 +21,33 @@ def pool(messages: Floats, log_prior: Floats | float = 0.0) -> tuple[Floats, Flo
     belief = np.exp(log_belief - log_belief.max())
     cavities = belief / messages
     return belief / belief.sum(), cavities / (cavities @ states)[:, None]
+
+
+@kernel
+def log_product(evidence: Floats, kappa: Floats) -> Floats:
+    """By state, Σ log(1 + κ E). `evidence` is padded, and has a row for each κ or one for all."""
+    width = evidence.shape[1]
+    stride = width if len(evidence) > 1 else 0
+    logs = np.zeros(width)
+    for first in range(0, len(kappa), _ROWS_PER_LOG):
+        for state in range(0, width, LANES):
+            product = lanes.full(1)
+            for row in range(first, min(first + _ROWS_PER_LOG, len(kappa))):
+                own = min(kappa[np.uint64(row)], LARGEST_KAPPA)
+                product *= 1 + own * lanes.load(evidence, row * stride + state)
+            lanes.store(logs, state, lanes.load(logs, state) + lanes.log(product))
+    return logs
+
+
+@bare_kernel
+def cavity_means(rows: Ints, evidence: Floats, kappa: Floats, belief: Floats, out: Floats) -> None:
+    """For each of `rows`, the mean of its E under the belief without its own message."""
+    width = evidence.shape[1]
+    stride = width if len(evidence) > 1 else 0
+    for row in rows:
+        own, weight, total = min(kappa[row], LARGEST_KAPPA), lanes.full(0), lanes.full(0)
+        for state in range(0, width, LANES):
+            values = lanes.load(evidence, row * stride + state)
+            cavity = lanes.load(belief, state) / (1 + own * values)
+            weight, total = weight + cavity, total + cavity * values
+        out[row] = lanes.total(total) / lanes.total(weight) + 1e-30

@@ -8,9 +8,8 @@ chance of being causal. Only a sweep over all genes can declare convergence.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, log_expit
 
-from ...runtime.arrays import log_sum
+from ...runtime.arrays import expit
 from ...runtime.threads import SERIAL, Workers
 from .beliefs import Beliefs, Focus
 from .factors import Model
@@ -88,7 +87,7 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
 
 
 def _log_expected_genes(beliefs: Beliefs) -> float:
-    return float(log_sum(log_expit(beliefs.log_odds)))
+    return float(np.log(expit(beliefs.log_odds).sum()))
 
 
 def _calmer(schedule: Schedule) -> Schedule:

@@ -84,9 +84,8 @@ class PaperModel:
     def _causes(self, cells: Ints) -> Causes:
         data, messages = self._genes.data, self._genes.messages
         carriers = np.flatnonzero(np.isin(data.carrier_cell, cells, kind="table"))
-        causes = Causes.of_outliers(
-            messages.from_outlier[cells] * MEAN_A[data.outlier_class[cells]], self._e[cells]
-        )
+        chance = messages.from_outlier[cells] * np.take(MEAN_A, data.outlier_class[cells])
+        causes = Causes.of_outliers(chance, self._e[cells])
         variants = np.searchsorted(data.carrier_start, carriers, side="right") - 1
         causes.offer(
             np.searchsorted(cells, data.carrier_cell[carriers]),

@@ -2,10 +2,11 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit
 
-from ...runtime.arrays import Floats, Ints
+from ...runtime import lanes
+from ...runtime.arrays import Floats, Ints, expit, logit
 from ...runtime.compiled import kernel
+from ...runtime.lanes import LANES
 from ..engine.graph import reverse_edges
 from ..settings import Settings
 from .poisson_binomial import messages_to_leaves, sum_tree
@@ -96,16 +97,20 @@ def _spread(
     step: float,
 ) -> Floats:
     """One pass of Θ. A gene tells each neighbour its belief without that neighbour's word."""
-    priors, incoming = np.empty(len(base)), np.empty(len(base))
+    priors, incoming = np.empty(len(base)), np.empty(len(base) + LANES)
     for gene in range(len(base)):
-        back, sent = reverse[start[gene] : start[gene + 1]], outgoing[start[gene] : start[gene + 1]]
-        share, total = 1 / max(len(back), 1), 0.0
-        for edge in range(len(back)):
-            incoming[edge] = outgoing[back[edge]]
-            total += incoming[edge]
+        first, stop, heard = start[gene], start[gene + 1], lanes.full(0)
+        for edge in range(first, stop, LANES):
+            words = lanes.gather_before(outgoing, reverse, edge, stop)
+            lanes.store(incoming, edge - first, words)
+            heard += words
         own, odds = base[gene], ratio[gene]
+        share, total = 1 / max(stop - first, 1), lanes.total(heard)
         priors[gene] = min(own + total * share, cap)
-        for edge in range(len(back)):
-            prior = min(own + max(total - incoming[edge], 0.0) * share, cap)
-            sent[edge] += step * (prior * odds / (1 + prior * (odds - 1)) - sent[edge])
+        for edge in range(first, stop, LANES):
+            others = lanes.maximum(total - lanes.load(incoming, edge - first), 0)
+            prior = lanes.minimum(own + others * share, cap)
+            sent = lanes.load_before(outgoing, edge, stop)
+            sent += step * (prior * odds / (1 + prior * (odds - 1)) - sent)
+            lanes.store_before(outgoing, edge, stop, sent)
     return priors

@@ -5,7 +5,9 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from genemech.inference.engine.person_messages import count_active_genes, send_to_cells
+from genemech.inference.engine import person_messages as engine
+from genemech.inference.engine.factors import Cells
+from genemech.inference.engine.graph import Graph
 
 CHANCES = np.array([1e-9, 0.02, 0.3, 0.5, 0.51, 0.9, 0.999, 1 - 1e-9])
 
@@ -29,11 +31,13 @@ def network(edges, genes):
 
 def person_messages(link, on):
     """What φ4 sends to one person's cells, with that person's terms."""
-    people, start, cells = np.arange(1), np.array([0, len(on)]), np.arange(len(on), dtype=np.int32)
-    nobody = np.zeros((len(link.gain), link.head + 2))
-    nobody[:, [0, -2, -1]] = 1
-    moments, messages = nobody.copy(), np.empty(len(on))
-    count_active_genes(people, start, cells, on, link.gain, link.ratio, moments)
-    terms = link.terms(moments)
-    send_to_cells(people, start, cells, on, link.gain, link.ratio, nobody, terms, messages)
-    return messages, terms
+    graph = Graph(np.arange(len(on) + 1), np.zeros(len(on), np.int32), len(link.gain))
+    genes, cells = np.arange(len(on)), Cells(*np.zeros((2, len(on))), on)
+    counts = engine.count_active_genes(
+        genes, graph, cells, link, engine.no_genes(graph.people, link)
+    )
+    terms = link.terms(counts.whole[:, : link.head + 2])
+    replies = engine.replies(counts.whole, terms, link.ratio)
+    engine.send_to_cells(genes, graph, cells, link.gain, link.ratio, replies)
+    engine.send_to_likely_cells(graph, cells, link, counts, terms)
+    return cells.from_person, terms

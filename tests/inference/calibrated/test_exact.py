@@ -9,11 +9,12 @@ from scipy import optimize, sparse, stats
 from scipy.special import expit, logit
 
 from genemech.inference import constants
-from genemech.inference.calibrated.background import class_lean, drift
+from genemech.inference.calibrated.background import class_leans, drift
 from genemech.inference.calibrated.dominant import _log_burden
 from genemech.inference.calibrated.features import GeneWeights
-from genemech.inference.calibrated.likelihood import Exposure, Likelihood, Sources
+from genemech.inference.calibrated.likelihood import Likelihood
 from genemech.inference.calibrated.regimes import Regimes
+from genemech.inference.calibrated.sources import Exposure, Sources
 
 RATIOS = np.array([2.0, 9.0])
 
@@ -25,11 +26,11 @@ def small_gene(seed, exclusive):
     exposure = Exposure(rng.random(12) < 0.7, rng.uniform(0.2, 0.7, 12), rng.uniform(0.5, 1, 12))
     lean, log_drift = rng.uniform(0.8, 1.4, 4), np.array([0, 0, 0.3, -0.2])
     sources = Sources(np.zeros(4, int), np.arange(4), sparse.csr_array(has), lean, log_drift, None)
-    chances = rng.uniform(0.1, 0.9, (4, 2, 3))
+    chances = rng.uniform(0.1, 0.9, (4, 8, 2))
     return (
         has,
         exposure,
-        Likelihood(sources, exposure, RATIOS, chances, 1, exclusive=exclusive),
+        Likelihood(sources, exposure, RATIOS, chances.reshape(4, -1), 1, exclusive=exclusive),
         chances,
     )
 
@@ -41,7 +42,7 @@ def test_a_genes_likelihood_and_causes_match_a_sum_over_its_functional_sources(s
     u = exposure.is_case * exposure.weight * np.random.default_rng(seed).uniform(0.3, 3, 12)
     sources = likelihood.sources
     pi = expit(logit(exposure.chance) + np.log(sources.lean) @ has)
-    table, functional, caused = np.zeros((2, 3)), np.zeros((4, 2, 3)), np.zeros((12, 2, 3))
+    table, functional, caused = np.zeros((8, 2)), np.zeros((4, 8, 2)), np.zeros((12, 8, 2))
     for flags in np.eye(4, dtype=bool) if exclusive else product([False, True], repeat=4):
         flags = np.array(flags)
         prior = np.where(flags[:, None, None], chances, 1 if exclusive else 1 - chances).prod(
@@ -49,13 +50,13 @@ def test_a_genes_likelihood_and_causes_match_a_sum_over_its_functional_sources(s
         )
         hit, excess = has[flags].any(axis=0), RATIOS[:, None] - 1
         factors = (1 + excess * u) / (1 + excess * exposure.weight * pi)
-        weight = prior * factors[:, hit].prod(axis=1)[:, None] / np.exp(sources.log_drift @ flags)
+        weight = prior * factors[:, hit].prod(axis=1) / np.exp(sources.log_drift @ flags)
         table += weight
         functional += flags[:, None, None] * weight
-        caused += (hit * excess * u / (1 + excess * u)).T[:, :, None] * weight
+        caused += (hit * excess * u / (1 + excess * u)).T[:, None] * weight
 
-    gene = np.arange(1)
-    found = likelihood.log_settled + likelihood.log_live(gene, u)
+    gene, found = np.arange(1), np.empty_like(likelihood.log_settled)
+    likelihood.weigh(gene, u, likelihood.log_settled, found)
     assert found[0] == pytest.approx(np.log(table).ravel(), abs=1e-5)
     out = np.zeros(len(likelihood.live)), np.zeros(len(likelihood.cases))
     likelihood.activate(gene, (table / table.sum()).reshape(1, -1), u, out)
@@ -69,7 +70,7 @@ def test_thousands_of_carriers_neither_overflow_nor_vanish(cases, controls):
     exposure = Exposure(np.arange(people) < cases, np.full(people, 0.5), np.ones(people))
     none, one = np.zeros(people, int), np.ones(people)
     sources = Sources(none, none, sparse.eye_array(people, format="csr"), one, 0 * one, None)
-    found = Likelihood(sources, exposure, RATIOS, np.full((1, 2, 1), 0.9), 1).log_plain[0]
+    found = Likelihood(sources, exposure, RATIOS, np.full((1, 8), 0.9), 1).log_plain[0, :2]
     in_case, in_control = (np.log(0.1 + 0.9 * own / (1 + RATIOS) * 2) for own in (RATIOS, 1))
     assert found == pytest.approx(cases * in_case + controls * in_control, rel=1e-5)
 
@@ -81,8 +82,8 @@ def test_a_variant_with_no_disease_has_a_likelihood_ratio_of_one_on_average():
     )
     for status in map(np.array, product([False, True], repeat=4)):
         exposure = Exposure(status, chance, np.array([1, 0.5, 1, 0.2]))
-        ratio = np.exp(Likelihood(sources, exposure, RATIOS, np.full((1, 2, 1), 0.7), 1).log_plain)
-        total += np.where(status, chance, 1 - chance).prod() * ratio[0]
+        ratio = np.exp(Likelihood(sources, exposure, RATIOS, np.full((1, 8), 0.7), 1).log_plain)
+        total += np.where(status, chance, 1 - chance).prod() * ratio[0, :2]
     assert total == pytest.approx([1, 1], abs=1e-5)
 
 
@@ -105,6 +106,26 @@ def test_regimes_give_each_gene_the_exact_posterior():
     assert regimes.belief == pytest.approx(joint.sum(axis=0), abs=1e-4)
 
 
+def test_groups_of_genes_are_judged_as_by_their_own_kronecker_products():
+    rng, genes = np.random.default_rng(0), np.arange(6)
+    inner, outer = rng.dirichlet(np.ones(16), 8).T, rng.dirichlet(np.ones(4), (2, 5)).mT[:, :3]
+    log_table, prior = rng.normal(0, 3, (6, 48)), rng.dirichlet(np.ones(40))
+    regimes = Regimes(inner, prior, 6, (genes % 2, outer))
+    regimes.observe(genes, log_table)
+    regimes.learn(np.full(6, 0.3), 1.0)
+
+    weights = np.array([np.kron(outer[gene % 2], inner) for gene in genes])
+    evidence = np.einsum("gs,gsr->gr", np.exp(log_table), weights) + 1 - weights.sum(axis=1)
+    messages = 1 + 0.3 / 0.7 * evidence / (evidence @ prior)[:, None]
+    cavity = prior * messages.prod(axis=0) / messages
+    cavity /= cavity.sum(axis=1, keepdims=True)
+    expected = np.vecdot(cavity, evidence)
+    assert regimes.log_evidence == pytest.approx(np.log(expected), abs=1e-5)
+    assert regimes.judge(genes[3:], log_table[3:]) == pytest.approx(np.log(expected[3:]), abs=1e-5)
+    states = np.einsum("gsr,gr->gs", weights, cavity) * np.exp(log_table) / expected[:, None]
+    assert regimes.posterior(genes, log_table) == pytest.approx(states, rel=1e-4)
+
+
 def test_blind_burden_is_a_ratio_of_negative_binomials():
     counts = stats.nbinom.rvs(2, 2 / 7, size=20_000, random_state=0)
     seen = sparse.csr_array(counts[:, None].astype(float))
@@ -122,8 +143,8 @@ def test_a_classs_lean_is_recovered_beside_causal_genes(lean):
     who[:2000] = rng.choice(1000, 2000)
     people = sparse.eye_array(4000, format="csr")[who]
     exposure = Exposure(status, np.full(4000, 0.25), np.ones(4000))
-    assert class_lean(genes, people, np.ones(len(genes)), exposure) == pytest.approx(
-        lean, rel=0.025
+    assert class_leans(genes, 0 * genes, people, np.ones(len(genes)), exposure) == pytest.approx(
+        [lean], rel=0.025
     )
 
 

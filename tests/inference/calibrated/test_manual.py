@@ -8,8 +8,8 @@ import pytest
 
 from genemech.inference import constants
 from genemech.inference.calibrated.dominant import dominant_effects
-from genemech.inference.calibrated.likelihood import Exposure
 from genemech.inference.calibrated.regimes import with_atypical
+from genemech.inference.calibrated.sources import Exposure
 from genemech.inference.calibrated.variants import describe_variants
 from genemech.inference.evidence.carriers import find_carriers
 from support.carriers import cohort_of
@@ -28,7 +28,7 @@ def test_the_worked_example(monkeypatch):
     exposure = Exposure(cohort.is_case, np.full(6000, 1 / 3), np.ones(6000))
     variants = describe_variants(find_carriers(cohort), exposure, cohort.sequenced, 1)
     effect = dominant_effects(variants)[0]["truncating"]
-    regime = constants.TYPICAL_RISK_RATIOS.index(8.5) * len(constants.TRUST_REGIMES)
+    regime = constants.TYPICAL_RISK_RATIOS.index(8.5)
     evidence = np.exp(effect.log_table[0]) @ effect.regimes.weights[:, regime]
     dominant = with_atypical(np.eye(4))[0, 0]
     assert dominant * evidence + 1 - dominant == pytest.approx(factor, rel=1e-4)
