@@ -93,9 +93,9 @@ def _run(
     from ..cohort.load import load
     from ..figures.reports.cohort_report import render_report
     from ..inference.fit import fit as fit_model
-    from ..inference.fit import log
     from ..inference.folder import Results, check_destination, checksums, write_results
     from ..inference.permutations import permute
+    from ..inference.run import log
     from ..runtime.progress import step
 
     check_destination(out, vars(sources).values())

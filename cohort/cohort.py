@@ -18,6 +18,9 @@ MISSING = -1
 
 Input = Literal["variants", "harmfulness", "expression", "network"]
 
+INDEXES = ("genes", "variant_genes", "expression_genes", "adjacency")
+"""What a cohort works out from the names of its genes, once."""
+
 TRUNCATING = frozenset(
     {
         "transcript_ablation",
@@ -128,6 +131,11 @@ class Cohort:
         return np.asarray(self.variants["consequence"].isin(TRUNCATING))
 
     @cached_property
+    def expression_genes(self) -> Ints:
+        """Each expression row's position in `genes`."""
+        return self.gene_positions([] if self.expression is None else self.expression.index)
+
+    @cached_property
     def expression_samples(self) -> Ints:
         """Each expression column's row in `samples`."""
         columns = [] if self.expression is None else self.expression.columns
@@ -174,7 +182,7 @@ class Cohort:
             variants = variants.assign(harmfulness=np.nan).drop(
                 columns="consequence", errors="ignore"
             )
-        return replace(
+        less = replace(
             self,
             variants=variants,
             genotypes=None if variants is None else self.genotypes,
@@ -183,6 +191,11 @@ class Cohort:
             expression=None if "expression" in inputs else self.expression,
             network=None if "network" in inputs else self.network,
         )
+        if {"variants", "expression"}.isdisjoint(inputs):
+            # The genes are the same, so what was worked out of them still holds.
+            same = {*INDEXES} - ({"adjacency"} if "network" in inputs else set())
+            vars(less).update({name: vars(self)[name] for name in same & vars(self).keys()})
+        return less
 
     def take(self, rows: Ints) -> Self:
         """The cohort of these rows of `samples`, in this order."""

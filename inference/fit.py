@@ -1,29 +1,15 @@
 """Fit either model to a cohort."""
 
-import logging
-from dataclasses import replace
-from functools import cache
 from time import perf_counter
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ..cohort.cohort import Cohort
-from ..runtime.arrays import Floats
-from ..runtime.threads import Workers
-from .calibrated.model import CalibratedModel
-from .checks import cautions, check
-from .engine.schedule import solve
-from .evidence.carriers import Carriers, find_carriers
-from .evidence.expression import cohort_outliers
-from .evidence.outliers import Outliers
-from .paper.model import PaperModel
 from .result import Fit
+from .run import run_model
 from .settings import ModelName, Settings
-from .tables import gene_table, patient_table, variant_table
-
-log = logging.getLogger("genemech")
+from .tables import patient_table, variant_table
 
 
 def fit(
@@ -68,67 +54,19 @@ def fit(
         network_cap,
         sparsity_width,
     )
-    check(cohort, settings)
-    if batch is not None and model == "calibrated":
-        # A batch's number is a name, and no quantity.
-        samples = cohort.samples.astype({batch: str})
-        cohort = replace(
-            cohort, samples=samples, covariates=tuple(dict.fromkeys([*cohort.covariates, batch]))
-        )
-    workers = Workers(threads)
-    # Threads of the linear algebra library would fight ours, and reorder its sums.
-    with _thread_pools().limit(limits=1):
-        started = perf_counter()
-        carriers = find_carriers(cohort)
-        outliers = cohort_outliers(cohort, batch, workers, as_published=model == "paper")
-        prepared = perf_counter()
-        built = build_model(cohort, carriers, outliers, settings)
-        solution = solve(built.factors, replace(built.schedule, max_sweeps=max_sweeps), workers)
-        reading = built.read(solution.beliefs)
-        genes = gene_table(solution.beliefs, reading, cohort, carriers, outliers)
-        patients = patient_table(solution.beliefs, reading, cohort, carriers)
-        variants = variant_table(reading, cohort, carriers)
-    warnings = (*cautions(cohort, settings, solution), *reading.warnings)
-    for warning in warnings:
-        log.warning(warning)
+    run = run_model(cohort, settings)
+    started, beliefs = perf_counter(), run.solution.beliefs
+    genes = run.genes.iloc[np.argsort(-run.reading.log_odds, kind="stable")].reset_index(drop=True)
+    patients = patient_table(beliefs, run.reading, run.cohort, run.carriers)
+    variants = variant_table(run.reading, run.cohort, run.carriers)
     return Fit(
         genes=genes,
         patients=patients,
         variants=variants,
-        converged=solution.converged,
-        trace=solution.trace,
-        seconds={"preprocess": prepared - started, "inference": perf_counter() - prepared},
-        settings={**vars(settings), "covariates": list(cohort.covariates)},
-        learned=reading.learned,
-        warnings=warnings,
+        converged=run.solution.converged,
+        trace=run.solution.trace,
+        seconds=run.seconds | {"inference": run.seconds["inference"] + perf_counter() - started},
+        settings={**vars(settings), "covariates": list(run.cohort.covariates)},
+        learned=run.reading.learned,
+        warnings=run.warnings,
     )
-
-
-def build_model(
-    cohort: Cohort, carriers: Carriers, outliers: Outliers, settings: Settings
-) -> PaperModel | CalibratedModel:
-    """The factor graph."""
-    weights = _gene_weights(cohort)
-    if settings.model == "paper":
-        return PaperModel(
-            carriers,
-            outliers,
-            cohort.is_case,
-            cohort.adjacency,
-            gene_weights=weights,
-            settings=settings,
-        )
-    return CalibratedModel(
-        cohort, carriers, outliers, gene_weights=weights, expected_genes=settings.expected_genes
-    )
-
-
-def _gene_weights(cohort: Cohort) -> Floats:
-    if cohort.gene_priors is None:
-        return np.ones(len(cohort.genes))
-    return np.asarray(cohort.gene_priors.reindex(cohort.genes, fill_value=1.0), dtype=float)
-
-
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()

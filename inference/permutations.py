@@ -12,8 +12,9 @@ from ..cohort.cohort import Cohort
 from ..runtime.arrays import Bools, Ints
 from ..runtime.errors import InputError
 from .evidence.people import describe_people
-from .fit import fit, log
+from .fit import fit
 from .result import Fit
+from .run import log
 
 MOST_PERMUTATIONS = 10_000
 STRATA = 10

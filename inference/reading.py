@@ -1,10 +1,11 @@
 """What either model reads from its final messages, in the form that the tables take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from ..runtime.arrays import Floats, Ints
 
@@ -60,3 +61,8 @@ class Reading:
     learned: dict[str, float]
     columns: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+
+def labels(names: Sequence[str], codes: Ints) -> Any:
+    """A column of text, without a Python string for each row."""
+    return pd.Index(names).array.take(codes)

@@ -9,7 +9,7 @@ from ..runtime.arrays import Bools, Floats, Ints
 from .engine.beliefs import Beliefs
 from .evidence.carriers import Carriers
 from .evidence.outliers import Outliers
-from .reading import Reading
+from .reading import Reading, labels
 from .result import CALL_ABOVE
 
 LISTED_FROM = 0.05
@@ -22,11 +22,11 @@ COUNTED_FREQUENCY = 0.05
 def gene_table(
     beliefs: Beliefs, reading: Reading, cohort: Cohort, carriers: Carriers, outliers: Outliers
 ) -> pd.DataFrame:
-    """One row for each gene, best first."""
+    """One row for each gene, in the cohort's order."""
     log_odds, from_variants = reading.log_odds, reading.variant_evidence
     if cohort.expression is None or cohort.variants is None:
         from_variants = beliefs.evidence * (cohort.variants is not None)
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "gene": cohort.genes,
             "posterior": expit(log_odds),
@@ -41,7 +41,6 @@ def gene_table(
             **reading.columns,
         }
     )
-    return table.iloc[np.argsort(-log_odds, kind="stable")].reset_index(drop=True)
 
 
 def false_discovery_rates(log_odds: Floats) -> Floats:
@@ -110,5 +109,5 @@ def _carrier_counts(carriers: Carriers, functional: Floats, cohort: Cohort) -> d
 
 def _outlier_counts(outliers: Outliers, is_case: Bools) -> dict[str, Ints]:
     (cases, controls), upward = outliers.on_the_cases_side(is_case)
-    side = np.where(cases + controls == 0, "none", np.where(upward, "up", "down"))
+    side = labels(("none", "down", "up"), (cases + controls > 0) * (1 + upward))
     return {"case_outliers": cases, "control_outliers": controls, "outlier_side": side}

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from ..cohort.cohort import Cohort
-from .fit import fit, log
+from .fit import fit
+from .run import log
 from .settings import MODELS, ModelName
 
 

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from ..inference.fit import fit
 from ..inference.settings import Settings
 from .framework.fits import scores
 from .framework.interface import method
@@ -18,4 +17,4 @@ from .framework.interface import method
 )
 def calibrated(cohort: Cohort, *, expected_genes: float = Settings.expected_genes) -> pd.DataFrame:
     """The posterior log odds that a gene is causal."""
-    return scores(fit(cohort, model="calibrated", expected_genes=expected_genes))
+    return scores(cohort, Settings(model="calibrated", expected_genes=expected_genes))

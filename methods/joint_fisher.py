@@ -76,7 +76,7 @@ def _standardised(cohort: Cohort) -> tuple[Floats, Ints, Ints]:
     if cohort.expression is None:
         return np.empty((0, 0), dtype=np.float32), rows, columns
     z = robust_z(normalised_levels(cohort, None, SERIAL))
-    rows[cohort.gene_positions(cohort.expression.index)] = np.arange(z.shape[0])
+    rows[cohort.expression_genes] = np.arange(z.shape[0])
     columns[cohort.expression_samples] = np.arange(z.shape[1])
     return z, rows, columns
 

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from ..cohort.cohort import Cohort
-from ..inference.fit import fit
 from ..inference.settings import Settings
 from .framework.fits import scores
 from .framework.interface import method
@@ -25,12 +24,12 @@ def paper(
 ) -> pd.DataFrame:
     """The posterior log odds that a gene is causal, with C = 1."""
     return scores(
-        fit(
-            cohort,
+        cohort,
+        Settings(
             model="paper",
             expected_genes=expected_genes,
             p_fc=p_fc,
             network_cap=network_cap,
             sparsity_width=sparsity_width,
-        )
+        ),
     )

@@ -69,9 +69,9 @@ def store_before(builder: Any, memory: Memory, index: Any, stop: Any, values: An
     _masked(builder, "store", memory, ir.VoidType(), arguments)
 
 
-def before(builder: Any, index: Any, stop: Any, values: Any) -> Any:
-    """A blend with zeros."""
-    return builder.select(_before(builder, index, stop), values, _all(0.0))
+def before(builder: Any, index: Any, stop: Any, values: Any, rest: Any) -> Any:
+    """A blend."""
+    return builder.select(_before(builder, index, stop), values, rest)
 
 
 def shifted(builder: Any, values: Any) -> Any:

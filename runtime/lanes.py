@@ -85,7 +85,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[An
     """Zeros that start on a line of the processor's cache. Not for use inside a kernel."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     room = np.zeros(size + _LINE_BYTES, np.uint8)
-    return room[-room.ctypes.data % _LINE_BYTES :][:size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, room, -room.__array_interface__["data"][0] % _LINE_BYTES)
 
 
 def padded(values: Floats, dtype: DTypeLike = np.float64) -> Floats:
@@ -133,10 +133,10 @@ def store_before(array: Floats, index: int, stop: int, values: Lanes) -> None:
     array.reshape(-1)[index : min(index + LANES, stop)] = values[: stop - index]
 
 
-@_compiled(lane_code.before, _LANES, types.intp, types.intp, _LANES)
-def before(index: int, stop: int, values: Lanes) -> Lanes:
-    """Of values for the elements from `index` on, those before `stop`, and 0 for the rest."""
-    return np.where(index + np.arange(LANES) < stop, values, 0.0)
+@_compiled(lane_code.before, _LANES, types.intp, types.intp, _LANES, _LANES)
+def before(index: int, stop: int, values: Lanes, rest: float) -> Lanes:
+    """Of values for the elements from `index` on, those before `stop`; and `rest` for the rest."""
+    return np.where(index + np.arange(LANES) < stop, values, rest)
 
 
 @_compiled(lane_code.shifted, _LANES, _LANES)

@@ -6,15 +6,13 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from ...cohort.cohort import Cohort
+from ...cohort.cohort import INDEXES, Cohort
 from ...datasets.reference import load_reference
 from ...runtime.atomic import atomic_file
 from ...sim.population import load_population
 from ..scenarios.framework.registry import find_scenarios
 from .store import save
 
-# Worked out here once, these are stored with the cohort and spared to every method.
-_INDEXES = ("genes", "variant_genes", "adjacency")
 _INPUTS = ("variants", "expression", "network")
 
 
@@ -60,7 +58,8 @@ def make_cohorts(
             cases = cases or int(cohort.is_case.sum())
             if quality_control:
                 cohort = resolve_name(quality_control)(cohort)
-            for index in _INDEXES:
+            # Worked out here once, these are stored with the cohort and spared to every method.
+            for index in INDEXES:
                 getattr(cohort, index)
             positions = cohort.genes.get_indexer(causal).tolist()
             answers[name] = {"causal": positions, "cases": cases, "genes": len(cohort.genes)}

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...cohort.cohort import Cohort
 from ...methods.framework.interface import Method
+from ...methods.framework.options import checked_options
 from ...methods.framework.registry import find_methods
 from ...runtime.arrays import Bools, Floats, Ints
 from .store import load, save
@@ -77,10 +78,17 @@ def reduce_scores(table: pd.DataFrame, genes: pd.Index, seconds: float) -> Score
 def _outcomes(
     method: Method, runs: list[str], seeds: dict[str, int], cohorts: Path
 ) -> Iterator[tuple[str, str, Scores | list[str]]]:
+    defaults = method.options
     for name, cohort in load(cohorts):
+        done: dict[str, Scores | list[str]] = {}
         for run in runs:
-            print(f"{method.name} on {name}: {run}", flush=True)
-            yield name, run, _outcome(method, cohort, run, seeds[name])
+            # An option that is set to its default makes no new run.
+            without, options = json.loads(run)
+            key = repr((without, defaults | checked_options(method.name, options, defaults)))
+            if key not in done:
+                print(f"{method.name} on {name}: {run}", flush=True)
+                done[key] = _outcome(method, cohort, run, seeds[name])
+            yield name, run, done[key]
 
 
 def _outcome(method: Method, cohort: Cohort, run: str, seed: int) -> Scores | list[str]:

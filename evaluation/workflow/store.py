@@ -23,7 +23,10 @@ blosc.set_nthreads(1)
 
 
 class _Block(NamedTuple):
-    """Part of an array. Numbers of three decimals, such as log expression, are kept in 16 bits."""
+    """Part of an array. Numbers of three decimals, such as log expression, are kept in 16 bits.
+
+    Those are mostly noise, which Blosc would take long over and hardly shrink.
+    """
 
     packed: bytes
     in_thousandths: bool
@@ -59,20 +62,22 @@ def _pack(buffer: pickle.PickleBuffer) -> tuple[int, list[_Block]]:
     for start in range(0, len(raw), _BLOCK_BYTES):
         block = raw[start : start + _BLOCK_BYTES]
         whole = _thousandths(block.view(np.float32)) if view.format == "f" else None
-        content, width = (block, min(view.itemsize, 255)) if whole is None else (whole, 2)
-        packed = blosc.compress(content.tobytes(), width, clevel=1, cname="zstd")
-        blocks.append(_Block(packed, whole is not None))
+        if whole is None:
+            packed = blosc.compress(
+                block.tobytes(), min(view.itemsize, 255), clevel=1, cname="zstd"
+            )
+        blocks.append(_Block(packed, False) if whole is None else _Block(whole.tobytes(), True))
     return len(raw), blocks
 
 
 def _unpack(size: int, blocks: list[_Block]) -> NDArray[np.uint8]:
     raw = np.empty(size, np.uint8)
     for start, (packed, in_thousandths) in zip(range(0, size, _BLOCK_BYTES), blocks, strict=True):
-        block, content = raw[start : start + _BLOCK_BYTES], blosc.decompress(packed)
+        block = raw[start : start + _BLOCK_BYTES]
         if in_thousandths:
-            np.divide(np.frombuffer(content, np.int16), _THOUSAND, out=block.view(np.float32))
+            np.divide(np.frombuffer(packed, np.int16), _THOUSAND, out=block.view(np.float32))
         else:
-            block[:] = np.frombuffer(content, np.uint8)
+            block[:] = np.frombuffer(blosc.decompress(packed), np.uint8)
     return raw
 
 

@@ -8,13 +8,15 @@ from ...runtime.arrays import Floats, Ints
 from .likelihood import Likelihood
 from .regimes import Regimes
 
+GENES_PER_BLOCK = 1024
+"""Their tables stay in the processor's cache from one step to the next."""
+
 
 class Effect:
     """A likelihood with its prior: the evidence of burden blind to status, and the regimes.
 
     Attributes:
         log_blind: genes by states, the log likelihood ratio of who has the sources.
-        log_table: the same for who has them and for their status.
         functional: by live source, its posterior if the gene acts in this way.
         active: by entry, the posterior that the source made this person a case, likewise.
     """
@@ -28,11 +30,12 @@ class Effect:
     ) -> None:
         """`log_rest` is what the likelihood lacks of the whole, if that is not `log_blind`."""
         self.likelihood, self.regimes, self.log_blind = likelihood, regimes, log_blind
-        self._log_fixed, self.log_table = likelihood.log_settled, likelihood.log_plain
+        self._log_fixed, log_table = likelihood.log_settled, likelihood.log_plain
         del likelihood.log_settled, likelihood.log_plain
-        for table in (self._log_fixed, self.log_table):
+        for table in (self._log_fixed, log_table):
             table += log_blind if log_rest is None else log_rest
-        regimes.observe(np.arange(len(log_blind)), self.log_table)
+        for block in _blocks(np.arange(len(log_blind))):
+            regimes.observe(block, log_table[block[0] : block[-1] + 1])
         self._has_live = np.diff(likelihood.layout.source_start) > 0
         self.functional, self.active = (
             np.zeros(len(likelihood.live)),
@@ -47,17 +50,20 @@ class Effect:
 
     def observe(self, genes: Ints, u: Floats) -> None:
         """Weigh these genes' sources again."""
-        genes = genes[self._has_live[genes]]
-        self.likelihood.weigh(genes, u, self._log_fixed, self.log_table)
-        self.regimes.observe(genes, self.log_table)
+        for block in _blocks(genes[self._has_live[genes]]):
+            self.regimes.observe(block, self.likelihood.weigh(block, u, self._log_fixed))
 
     def activate(self, genes: Ints, u: Floats) -> None:
         """Bring `functional` and `active` up to date for these genes."""
-        genes = genes[self._has_live[genes]]
-        states = self.regimes.posterior(genes, self.log_table)
-        self.likelihood.activate(genes, states, u, (self.functional, self.active))
+        for block in _blocks(genes[self._has_live[genes]]):
+            states = self.regimes.posterior(block)
+            self.likelihood.activate(block, states, u, (self.functional, self.active))
 
     def entry_sources(self, entries: Ints) -> Ints:
         """The source of each of these entries."""
         rows = np.searchsorted(self.likelihood.layout.entry_start, entries, side="right") - 1
         return self.likelihood.live[rows]
+
+
+def _blocks(genes: Ints) -> list[Ints]:
+    return [genes[at : at + GENES_PER_BLOCK] for at in range(0, len(genes), GENES_PER_BLOCK)]

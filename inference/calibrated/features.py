@@ -15,11 +15,13 @@ class GeneWeights:
         from_features: the part of that which is due to features.
     """
 
-    def __init__(self, given: Floats, features: pd.DataFrame) -> None:
+    def __init__(self, given: Floats, features: pd.DataFrame | None = None) -> None:
         """`features` has a row for each gene. Ranks stand for its values, and a gap is average."""
-        ranks = features.loc[:, features.nunique() > 1].rank()
-        self._names = list(ranks.columns)
-        self._features = ((ranks - ranks.mean()) / ranks.std()).fillna(0.0).to_numpy(float)
+        self._names: list[str] = []
+        if features is not None:
+            ranks = features.loc[:, features.nunique() > 1].rank()
+            self._names = list(ranks.columns)
+            self._features = ((ranks - ranks.mean()) / ranks.std()).fillna(0.0).to_numpy(float)
         self._given = np.log(given / given.mean())
         self._slopes = np.zeros(len(self._names))
         self.logs: Floats = self._given

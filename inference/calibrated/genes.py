@@ -4,6 +4,8 @@ In each channel, variants and expression, a gene has one mode. A mode is a produ
 Expression is weighed after variants, so a case with both a variant and an outlier counts once.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints, expit, logit
@@ -35,7 +37,6 @@ class Channel:
         prior, weights = (np.array(part) for part in zip(*table, strict=True))
         self.regimes = Regimes(with_atypical(weights.T), prior, genes)
         self._genes = np.arange(genes)
-        self._log_table = np.zeros((genes, len(self.modes)), dtype=np.float32)
         self._join(self._genes)
 
     def observe(self, genes: Ints, u: Floats) -> None:
@@ -47,7 +48,7 @@ class Channel:
     def shares(self, genes: Ints | None = None) -> Floats:
         """Genes by modes: the posterior if the gene is causal."""
         genes = self._genes if genes is None else genes
-        return self.regimes.posterior(genes, self._log_table)
+        return self.regimes.posterior(genes)
 
     def learn(self, posterior: Floats, step: float) -> None:
         """Let each gene speak to the regimes as far as it is causal in each mode."""
@@ -60,10 +61,7 @@ class Channel:
 
     def blind_evidence(self, genes: Ints) -> Floats:
         """These genes' evidence, had nobody's status been seen."""
-        log_table = np.zeros((len(genes), len(self.modes)), dtype=np.float32)
-        for column, mode in enumerate(self.modes):
-            for effect in mode:
-                log_table[:, column] += effect.regimes.judge(genes, effect.log_blind[genes])
+        log_table = self._by_mode(genes, lambda one: one.regimes.judge(genes, one.log_blind[genes]))
         return self.regimes.judge(genes, log_table)
 
     def activate(self, genes: Ints, u: Floats, posterior: Floats) -> None:
@@ -76,10 +74,14 @@ class Channel:
 
     def _join(self, genes: Ints) -> None:
         own = slice(None) if genes is self._genes else genes
+        self.regimes.observe(genes, self._by_mode(genes, lambda one: one.regimes.log_evidence[own]))
+
+    def _by_mode(self, genes: Ints, log_evidence: Callable[[Effect], Floats]) -> Floats:
+        log_table = np.zeros((len(genes), len(self.modes)), dtype=np.float32)
         for column, mode in enumerate(self.modes):
             if mode:
-                self._log_table[own, column] = sum(one.regimes.log_evidence[own] for one in mode)
-        self.regimes.observe(genes, self._log_table)
+                log_table[:, column] = sum(map(log_evidence, mode))
+        return log_table
 
 
 class CalibratedGenes:

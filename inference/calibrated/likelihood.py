@@ -107,7 +107,7 @@ class Likelihood:
             sources.log_drift,
         )
         rows = np.empty(count, np.int32)
-        self.log_settled, self.log_plain = np.empty((2, genes, functional.shape[1]), np.float32)
+        self.log_settled = np.empty((genes, functional.shape[1]), np.float32)
         _settle(*described, exposure, self._grid, self._scratch(), room, rows, self.log_settled)
         live = room.source_start[-1]
         self.live, self.cases = rows[:live], room.entry_place[: room.entry_start[live]]
@@ -118,15 +118,17 @@ class Likelihood:
             self.cases,
             room.scale[:live],
         )
-        self.weigh(np.arange(genes), exposure.weight, self.log_settled, self.log_plain)
+        self.log_plain = self.weigh(np.arange(genes), exposure.weight, self.log_settled)
 
     def place(self, cells: Ints) -> None:
         """From now on u is given by cell, and not by person."""
         self.layout = self.layout._replace(entry_place=cells)
 
-    def weigh(self, genes: Ints, u: Floats, log_fixed: Floats, out: Floats) -> None:
-        """Write these genes' rows: those of `log_fixed`, plus the part that depends on u."""
-        _weigh(genes, self.layout, u, self._grid, self._scratch(), log_fixed, out)
+    def weigh(self, genes: Ints, u: Floats, log_fixed: Floats) -> Floats:
+        """These genes by states: their rows of `log_fixed`, plus the part that depends on u."""
+        table = np.empty((len(genes), log_fixed.shape[1]), np.float32)
+        _weigh(genes, self.layout, u, self._grid, self._scratch(), log_fixed, table)
+        return table
 
     def activate(self, genes: Ints, states: Floats, u: Floats, out: tuple[Floats, Floats]) -> None:
         """From the genes' posterior states, write each live source's chance of being functional,
@@ -259,11 +261,11 @@ def _weigh(
     out: Floats,
 ) -> None:
     states = scratch.shape[1]
-    for gene in genes:
-        _combine(gene, layout, u, grid, scratch)
+    for row in range(len(genes)):
+        _combine(genes[row], layout, u, grid, scratch)
         for state in range(0, states, LANES):
-            at = gene * states + state
-            lanes.store(out, at, lanes.load(log_fixed, at) + _logarithm(scratch, state))
+            fixed = lanes.load(log_fixed, genes[row] * states + state)
+            lanes.store(out, row * states + state, fixed + _logarithm(scratch, state))
 
 
 @bare_kernel

@@ -1,7 +1,6 @@
 """The calibrated model, on one cohort. docs/model.md writes out its joint distribution."""
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit, logit
 
 from ...cohort.cohort import Cohort
@@ -64,8 +63,10 @@ class CalibratedModel:
         link = GradedLink(people.is_case, people.case_chance)
         channels = [one for one in (self._parts.by_variants, self._parts.by_expression) if one]
         self._genes = CalibratedGenes(channels, link.gain, genes)
-        features = pd.DataFrame() if cohort.gene_features is None else cohort.gene_features
-        weights = GeneWeights(gene_weights, features.reindex(cohort.genes))
+        features = cohort.gene_features
+        weights = GeneWeights(
+            gene_weights, None if features is None else features.reindex(cohort.genes)
+        )
         self._prior = ModulePrior(cohort.adjacency, expected_genes, weights)
         self.factors = Model(self._genes.graph, self._genes, link, self._prior)
         self._carried = len(carriers.genes)

@@ -14,7 +14,7 @@ from ...runtime.arrays import Floats, Ints, log_sum, logit
 from ...runtime.compiled import kernel
 from ...runtime.lanes import LANES
 from .. import constants
-from ..engine.graph import reverse_edges
+from ..engine.graph import edges_in_order
 from ..engine.pooling import cavity_means, log_product
 from .features import GeneWeights
 
@@ -33,9 +33,7 @@ class ModulePrior:
         self, adjacency: sparse.csr_array, expected_genes: float, weights: GeneWeights
     ) -> None:
         genes = adjacency.shape[0]
-        self._start = adjacency.indptr.astype(np.int64)
-        self._reverse = reverse_edges(adjacency)
-        self._reach = 1 / np.maximum(np.diff(self._start), 1)
+        self._adjacency, self._reach = adjacency, 1 / np.maximum(np.diff(adjacency.indptr), 1)
         self._edges = np.zeros((2, adjacency.nnz), dtype=np.float32)
         self.weights, self.expected_genes = weights, expected_genes
         self.has_edges = adjacency.nnz > 0
@@ -55,6 +53,7 @@ class ModulePrior:
         if self._order is None:
             # The strongest genes speak first, so that their names decide nothing.
             self._order = np.argsort(-evidence, kind="stable")
+            self._start, self._reverse = edges_in_order(self._adjacency, self._order)
         as_parent, self._as_child, self._surplus = pass_messages(
             self._order,
             self._start,
@@ -150,7 +149,7 @@ def pass_messages(
 
     Args:
         order: of the genes' updates.
-        start: offsets of each gene's edges.
+        start: offsets of the genes' edges, in that order.
         reverse: by edge, its reverse.
         child_odds: by gene, its odds of making a given neighbour its child.
         root_odds: by gene.
@@ -167,22 +166,23 @@ def pass_messages(
     as_parent, as_child = np.empty(genes), np.empty(genes)
     children, adoptions = np.empty(genes + LANES), np.empty(genes + LANES)
     upward, downward = edges[0], edges[1]
-    for gene in order:
-        first, stop, odds, root = start[gene], start[gene + 1], child_odds[gene], root_odds[gene]
-        logs, adopted = lanes.full(0), lanes.full(0)
+    for place, gene in enumerate(order):
+        first, stop, odds, root = start[place], start[place + 1], child_odds[gene], root_odds[gene]
+        weights, adopted, log_weight, spared = lanes.full(1), lanes.full(0), 0.0, 1 / (1 + odds)
         for edge in range(first, stop, LANES):
-            # Relative to a neighbour that is certainly not the child.
-            child = (1 + odds * lanes.gather_before(upward, reverse, edge, stop)) / (1 + odds)
+            child = (1 + odds * lanes.gather_before(upward, reverse, edge, stop)) * spared
             # A gene's own parent is not among the neighbours that it failed to make its child.
             adoption = lanes.gather_before(downward, reverse, edge, stop) / child
             lanes.store(children, edge - first, child)
             lanes.store(adoptions, edge - first, adoption)
-            logs, adopted = logs + lanes.before(edge, stop, lanes.log(child)), adopted + adoption
-        as_parent[gene], as_child[gene] = lanes.total(logs), lanes.total(adopted)
-        parents = as_child[gene]
+            weights, adopted = weights * lanes.before(edge, stop, child, 1), adopted + adoption
+            if lanes.any_less(1e30, weights):
+                log_weight, weights = log_weight + lanes.total(lanes.log(weights)), lanes.full(1)
+        as_parent[gene] = log_weight + np.log(lanes.product(weights))
+        as_child[gene] = parents = lanes.total(adopted)
         against = np.exp(-min(max(evidence[gene] + as_parent[gene], -35.0), 300.0))
         tries = (stop - first) * (root + parents) - parents
-        surplus += (parents - tries * odds / (1 + odds)) / (against + root + parents)
+        surplus += (parents - tries * odds * spared) / (against + root + parents)
         for edge in range(first, stop, LANES):
             causal = root + lanes.maximum(parents - lanes.load(adoptions, edge - first), 0)
             scale = 1 / (against * (1 + odds) * lanes.load(children, edge - first) + causal)

@@ -4,8 +4,6 @@ Each of its values, a regime, is a prior on the states of a gene. A gene is judg
 that the other genes support, so it cannot vouch for itself.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...runtime import lanes
@@ -14,22 +12,7 @@ from ...runtime.compiled import bare_kernel
 from ...runtime.lanes import LANES
 from .. import constants
 from ..engine.pooling import LARGEST_KAPPA, cavity_means, log_product
-
-
-class _Map(NamedTuple):
-    """By gene, the Kronecker product of its group's `outer` matrix and the padded `inner` one."""
-
-    groups: Ints
-    outer: Floats
-    inner: Floats
-
-
-class _Messages(NamedTuple):
-    """By gene: E by regime, over exp(`log_scale`); and κ, times that."""
-
-    evidence: Floats
-    log_scale: Floats
-    kappa: Floats
+from ..evidence.mixtures import relative_to_largest
 
 
 class Regimes:
@@ -51,12 +34,14 @@ class Regimes:
         genes: int,
         by_group: tuple[Ints, Floats] | None = None,
     ) -> None:
-        """`by_group` is each gene's group, and for each group a matrix. A gene's weights are then
-        the Kronecker product of that and `weights`, whose sides must be multiples of `LANES`."""
+        """`by_group` is each gene's group, and for each group a matrix.
+
+        A gene's weights are then the Kronecker product of that and `weights`, which must have a
+        multiple of `LANES` columns.
+        """
         groups, outer = by_group or (np.zeros(genes, dtype=np.int64), np.ones((1, 1, 1)))
-        inner = lanes.padded(lanes.padded(weights.T).T)
-        self._forward = _Map(groups, np.ascontiguousarray(outer), inner)
-        self._back = _Map(groups, np.ascontiguousarray(outer.mT), lanes.padded(inner.T))
+        self._groups, self._outer = groups, np.ascontiguousarray(outer)
+        self._inner = lanes.padded(weights, np.float32)
         self._idle = lanes.padded((1 - np.kron(outer.sum(1), weights.sum(0))).round(5).clip(0))
         shares = np.bincount(groups, minlength=len(outer)) / genes
         self.weights = np.kron(np.tensordot(shares, outer, 1), weights)
@@ -64,56 +49,68 @@ class Regimes:
         self._log_belief = self._log_prior.copy()
         self._belief = lanes.padded(prior / prior.sum())
         self.belief = self._belief[: len(prior)]
-        self.log_evidence, self._means = np.zeros(genes), np.ones(genes)
-        evidence = lanes.aligned((genes, len(self._belief)), np.float32)
-        self._sent = _Messages(evidence, np.zeros(genes), np.zeros(genes))
+        self.log_evidence = np.zeros(genes)
+        # All of these are relative to a gene's likeliest state, or to no effect if likelier.
+        self._states = np.empty((genes, len(self.weights)), np.float32)
+        self._evidence = lanes.aligned((genes, len(self._belief)), np.float32)
+        self._means, self._kappa, self._log_scale = np.ones(genes), *np.zeros((2, genes))
         self._genes = np.arange(genes)
 
     def observe(self, genes: Ints, log_table: Floats) -> None:
-        """Take these genes' rows of a table of log likelihood ratios, by state."""
-        _by_regime(genes, log_table, self._forward, self._idle, self._sent, self._scratch())
+        """Take these genes' log likelihood ratios, by state."""
+        own, (states, log_scale) = self._rows(genes), relative_to_largest(log_table, 0.0)
+        self._by_regime(genes, states, log_scale, self._evidence, genes)
+        self._kappa[own] *= np.exp(np.minimum(log_scale - self._log_scale[own], 100))
+        self._states[own], self._log_scale[own] = states, log_scale
         self._refresh(genes)
 
     def learn(self, chance: Floats, step: float) -> None:
         """Move the belief, given each gene's posterior chance of being causal in this way."""
-        np.divide(chance, np.maximum(1 - chance, 1e-12) * self._means, out=self._sent.kappa)
-        heard = log_product(self._sent.evidence, self._sent.kappa)
-        fresh = self._log_prior + heard[: len(self.belief)]
+        np.divide(chance, np.maximum(1 - chance, 1e-12) * self._means, out=self._kappa)
+        fresh = self._log_prior + log_product(self._evidence, self._kappa)[: len(self.belief)]
         self._log_belief += step * (fresh - fresh.max() - self._log_belief)
         belief = np.exp(np.maximum(self._log_belief - self._log_belief.max(), -30))
         self.belief[:] = belief / belief.sum()
         self._refresh(self._genes)
 
-    def posterior(self, genes: Ints, log_table: Floats) -> Floats:
+    def posterior(self, genes: Ints) -> Floats:
         """These genes by states, if they are causal in this way."""
-        states = np.empty((len(genes), log_table.shape[1]), dtype=np.float32)
-        known = self._sent, self._belief, self.log_evidence
-        _by_state(genes, log_table, self._back, *known, self._scratch(), states)
+        half = np.empty((len(genes) * self._outer.shape[1], self._inner.shape[1]), np.float32)
+        sent = self._evidence, self._kappa, self._belief, np.empty(len(self._belief))
+        _to_states(genes, *sent, self._groups, self._outer, half)
+        states = (half @ self._inner.T).reshape(len(genes), len(self.weights))
+        states *= self._states[self._rows(genes)]
         return states
 
     def judge(self, genes: Ints, log_table: Floats) -> Floats:
-        """What these genes' `log_evidence` would be, if these were their rows."""
-        own = self._sent.evidence[genes]
-        cavity = self._belief / (1 + self._sent.kappa[genes, None].clip(max=LARGEST_KAPPA) * own)
-        sent = _Messages(own, np.zeros(len(genes)), np.zeros(len(genes)))
-        forward = self._forward._replace(groups=self._forward.groups[genes])
-        _by_regime(np.arange(len(genes)), log_table, forward, self._idle, sent, self._scratch())
-        return np.asarray(sent.log_scale + np.log(np.vecdot(cavity, own) / cavity.sum(axis=1)))
+        """What `log_evidence` would be with this table."""
+        own, (states, log_scale) = self._evidence[genes], relative_to_largest(log_table, 0.0)
+        cavity = self._belief / (1 + self._kappa[genes, None].clip(max=LARGEST_KAPPA) * own)
+        self._by_regime(genes, states, log_scale, own, np.arange(len(genes)))
+        return np.asarray(log_scale + np.log(np.vecdot(cavity, own) / cavity.sum(axis=1)))
 
     def mean(self, values: Floats) -> float:
         """The posterior mean of a value for each state, among the genes that have an effect."""
         states = self.weights @ self.belief
         return float(states @ values / states.sum())
 
-    def _refresh(self, genes: Ints) -> None:
-        cavity_means(genes, self._sent.evidence, self._sent.kappa, self._belief, self._means)
-        own = slice(None) if len(genes) == len(self._genes) else genes
-        self.log_evidence[own] = self._sent.log_scale[own] + np.log(self._means[own])
+    def _rows(self, genes: Ints) -> Ints | slice:
+        """Genes come in ascending order, and a slice spares a copy."""
+        if len(genes) and genes[-1] - genes[0] == len(genes) - 1:
+            return slice(genes[0], genes[-1] + 1)
+        return genes
 
-    def _scratch(self) -> Floats:
-        """Room for the three stages of `_apply`."""
-        outer, inner = self._forward.outer.shape[1:], self._forward.inner.shape
-        return lanes.aligned((3, max(outer) * max(inner)))
+    def _refresh(self, genes: Ints) -> None:
+        cavity_means(genes, self._evidence, self._kappa, self._belief, self._means)
+        own = self._rows(genes)
+        self.log_evidence[own] = self._log_scale[own] + np.log(self._means[own])
+
+    def _by_regime(
+        self, genes: Ints, states: Floats, log_scale: Floats, out: Floats, rows: Ints
+    ) -> None:
+        half = states.reshape(-1, len(self._inner)) @ self._inner
+        none = np.exp(-np.minimum(log_scale, 60))
+        _to_regimes(genes, half, none, self._groups, self._outer, self._idle, out, rows)
 
 
 def around(values: Floats, typical: Floats, spread: float) -> Floats:
@@ -128,77 +125,57 @@ def with_atypical(weights: Floats) -> Floats:
 
 
 @bare_kernel
-def _apply(matrix: _Map, gene: int, scratch: Floats) -> None:
-    """Put in the last row of `scratch` its first row times the gene's matrix."""
-    given, half, result = scratch[0], scratch[1], scratch[2]
-    outer, (rows, columns) = matrix.outer[matrix.groups[gene]], matrix.inner.shape
-    for column in range(0, columns, LANES):
-        for block in range(outer.shape[0]):
-            # Two sums, so that neither waits for the other.
-            even = odd = lanes.full(0)
-            for row in range(0, rows, 2):
-                at, place = np.uint64(block * rows + row), row * columns + column
-                even = even + given[at] * lanes.load(matrix.inner, place)
-                odd = odd + given[at + np.uint64(1)] * lanes.load(matrix.inner, place + columns)
-            lanes.store(half, block * columns + column, even + odd)
-    for column in range(0, columns, LANES):
-        for target in range(outer.shape[1]):
-            total = lanes.full(0)
-            for block in range(outer.shape[0]):
-                total += outer[block, target] * lanes.load(half, block * columns + column)
-            lanes.store(result, target * columns + column, total)
-
-
-@bare_kernel
-def _by_regime(
-    genes: Ints, log_table: Floats, forward: _Map, idle: Floats, sent: _Messages, scratch: Floats
-) -> None:
-    """No state is taken to be under exp(-50) of the likeliest, as denormal numbers are slow."""
-    states, regimes = log_table.shape[1], sent.evidence.shape[1]
-    for gene in genes:
-        first, stop, tops = gene * states, (gene + 1) * states, lanes.full(0)
-        for at in range(first, stop, LANES):
-            tops = lanes.maximum(tops, lanes.load_before(log_table, at, stop))
-        top = lanes.largest(tops)
-        for at in range(first, stop, LANES):
-            gap = lanes.maximum(lanes.load_before(log_table, at, stop) - top, -50)
-            lanes.store(scratch, at - first, lanes.exp(gap))
-        _apply(forward, gene, scratch)
-        unscaled, group = lanes.exp(lanes.full(-min(top, 60.0))), forward.groups[gene]
-        for regime in range(0, regimes, LANES):
-            none = unscaled * lanes.load(idle, group * regimes + regime)
-            lanes.store(
-                sent.evidence, gene * regimes + regime, lanes.load(scratch[2], regime) + none
-            )
-        if top != sent.log_scale[gene]:
-            sent.kappa[gene] *= np.exp(min(top - sent.log_scale[gene], 100.0))
-            sent.log_scale[gene] = top
-
-
-@bare_kernel
-def _by_state(
+def _to_regimes(
     genes: Ints,
-    log_table: Floats,
-    back: _Map,
-    sent: _Messages,
-    belief: Floats,
-    log_evidence: Floats,
-    scratch: Floats,
+    half: Floats,
+    none: Floats,
+    groups: Ints,
+    outer: Floats,
+    idle: Floats,
     out: Floats,
+    rows: Ints,
 ) -> None:
-    states, regimes = log_table.shape[1], sent.evidence.shape[1]
+    """`half` times each gene's own matrix, plus the chance of no effect."""
+    (_, blocks, targets), width = outer.shape, half.shape[1]
     for row in range(len(genes)):
-        gene, weight = genes[row], lanes.full(0)
-        kappa = min(sent.kappa[gene], LARGEST_KAPPA)
-        for regime in range(0, regimes, LANES):
-            message = 1 + kappa * lanes.load(sent.evidence, gene * regimes + regime)
-            cavity = lanes.load(belief, regime) / message
-            lanes.store(scratch, regime, cavity)
-            weight += cavity
-        _apply(back, gene, scratch)
-        share = 1 / lanes.total(weight)
-        for state in range(0, states, LANES):
-            logs = lanes.load_before(log_table, gene * states + state, (gene + 1) * states)
-            found = share * lanes.load(scratch[2], state) * lanes.exp(logs - log_evidence[gene])
-            at = row * states + state
-            lanes.store_before(out, at, (row + 1) * states, lanes.if_less(found, 1e-30, 0, found))
+        group = np.uint64(groups[genes[row]])
+        for column in range(0, width, LANES):
+            for target in range(targets):
+                regime = target * width + column
+                total = none[row] * lanes.load(idle, np.int64(group) * idle.shape[1] + regime)
+                for block in range(blocks):
+                    own = lanes.load(half, (row * blocks + block) * width + column)
+                    total += outer[group, block, target] * own
+                lanes.store(out, rows[row] * out.shape[1] + regime, total)
+
+
+@bare_kernel
+def _to_states(
+    genes: Ints,
+    evidence: Floats,
+    kappa: Floats,
+    belief: Floats,
+    cavity: Floats,
+    groups: Ints,
+    outer: Floats,
+    half: Floats,
+) -> None:
+    """The other way: each gene's cavity over its evidence, times its group's matrix."""
+    (_, blocks, targets), width = outer.shape, half.shape[1]
+    for row in range(len(genes)):
+        gene, evidences = genes[row], lanes.full(0)
+        group, own = np.uint64(groups[gene]), min(kappa[gene], LARGEST_KAPPA)
+        for regime in range(0, len(belief), LANES):
+            values = lanes.load(evidence, gene * len(belief) + regime)
+            weights = lanes.load(belief, regime) / (1 + own * values)
+            lanes.store(cavity, regime, weights)
+            evidences += weights * values
+        share = 1 / lanes.total(evidences)
+        for column in range(0, width, LANES):
+            for block in range(blocks):
+                total = lanes.full(0)
+                for target in range(targets):
+                    total += outer[group, block, target] * lanes.load(
+                        cavity, target * width + column
+                    )
+                lanes.store(half, (row * blocks + block) * width + column, total * share)

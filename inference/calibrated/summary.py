@@ -10,6 +10,7 @@ from scipy.special import betaincinv
 from ...runtime.arrays import Bools, Floats, Ints
 from ..evidence.fisher import excess_in_cases
 from ..evidence.outliers import Outliers
+from ..reading import labels
 from .dominant import state_values
 from .effect import Effect
 from .expression import OutlierEffect
@@ -110,13 +111,11 @@ def describe_genes(parts: Parts) -> dict[str, Any]:
     hits = counts[tested, :, np.arange(parts.genes)]
     tested[hits.sum(axis=1) == 0] = 0
     mode = np.where(tested == 0, -1, np.where(by_outliers, len(MODES), mode))
-    columns: dict[str, Any] = {
-        "inheritance": np.array([*MODES, "expression", "none"], object)[mode]
-    }
+    columns: dict[str, Any] = {"inheritance": labels([*MODES, "expression", "none"], mode)}
     for name in ("truncating", "missense", "biallelic"):
         own = counts[TESTED.index(name)]
         columns |= {f"case_{name}_carriers": own[0], f"control_{name}_carriers": own[1]}
-    columns["tested"] = np.array(TESTED, object)[tested]
+    columns["tested"] = labels(TESTED, tested)
     columns |= {"case_tested_carriers": hits[:, 0], "control_tested_carriers": hits[:, 1]}
     return columns | _plain_test(hits, np.maximum(sizes.T, hits))
 

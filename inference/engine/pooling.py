@@ -10,7 +10,7 @@ from ...runtime.lanes import LANES
 LARGEST_KAPPA = 1e13
 """The kernels take messages of the form 1 + κ E, and hold κ at this. No E is above 1."""
 
-_ROWS_PER_LOG = 23
+_ROWS_PER_LOG = 22
 _SMALLEST = 1e-150
 
 
@@ -28,14 +28,21 @@ def log_product(evidence: Floats, kappa: Floats) -> Floats:
     """By state, Σ log(1 + κ E). `evidence` is padded, and has a row for each κ or one for all."""
     width = evidence.shape[1]
     stride = width if len(evidence) > 1 else 0
-    logs = np.zeros(width)
+    logs, product = np.zeros(width), np.ones(width)
     for first in range(0, len(kappa), _ROWS_PER_LOG):
+        stop = min(first + _ROWS_PER_LOG, len(kappa))
+        # Two rows at a time halve the waiting for the product.
+        for row in range(first, stop, 2):
+            other = min(row + 1, stop - 1)
+            a, b = min(kappa[row], LARGEST_KAPPA), min(kappa[other], LARGEST_KAPPA) * (other - row)
+            for state in range(0, width, LANES):
+                both = 1 + a * lanes.load(evidence, row * stride + state)
+                both *= 1 + b * lanes.load(evidence, other * stride + state)
+                lanes.store(product, state, lanes.load(product, state) * both)
         for state in range(0, width, LANES):
-            product = lanes.full(1)
-            for row in range(first, min(first + _ROWS_PER_LOG, len(kappa))):
-                own = min(kappa[np.uint64(row)], LARGEST_KAPPA)
-                product *= 1 + own * lanes.load(evidence, row * stride + state)
-            lanes.store(logs, state, lanes.load(logs, state) + lanes.log(product))
+            more = lanes.log(lanes.load(product, state))
+            lanes.store(logs, state, lanes.load(logs, state) + more)
+            lanes.store(product, state, 1)
     return logs
 
 

@@ -1,9 +1,9 @@
 """From a cohort's expression to its outliers, for each model and kind of data."""
 
-import zlib
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 
 from ...cohort.cohort import Cohort
 from ...runtime.arrays import Floats
@@ -41,10 +41,9 @@ def cohort_outliers(
 
 def _fingerprint(values: Floats, cohort: Cohort, batch: str | None) -> list[Any]:
     """Of contents, since a table can be edited in place."""
-    assert cohort.expression is not None
     batches = [] if batch is None else cohort.samples[batch].factorize()[0]
-    rows = cohort.gene_positions(cohort.expression.index)
+    rows = cohort.expression_genes
     small = rows, cohort.expression_samples, cohort.is_case, cohort.covariate_matrix(), batches
     levels = np.ravel(values, order="K")
-    sums = zlib.crc32(levels.data), levels.view(np.uint32).sum(dtype=np.uint64)
+    sums = isal_zlib.crc32(levels.data), isal_zlib.adler32(levels.data)
     return [len(cohort.genes), values.strides, *sums, *(np.asarray(a).tobytes() for a in small)]

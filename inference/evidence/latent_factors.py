@@ -6,8 +6,10 @@ from clipped values, so that one gene's outlier cannot become a factor and expla
 
 import numpy as np
 
+from ...runtime import lanes
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.compiled import kernel
+from ...runtime.lanes import LANES
 from ...runtime.threads import Workers, rows_per_block
 from .. import constants
 from .normalisation import MEAN_DEVIATION_TO_SD
@@ -164,10 +166,15 @@ def _without_outliers(z: Floats, fitted: Floats, limit: float) -> Floats:
 @kernel
 def _fourth_powers(z: Floats, scale: Floats, limit: float) -> Floats:
     """Two rows: each person's sum of clipped fourth powers, and number of values."""
-    sums = np.zeros((2, z.shape[1]))
+    sums = np.zeros((2, z.shape[1] + LANES))
     for gene in range(z.shape[0]):
-        for person in range(z.shape[1]):
-            square = (z[gene, person] * scale[person]) ** 2
-            sums[0, person] += min(square, limit**2) ** 2 if square == square else 0
-            sums[1, person] += square == square
-    return sums
+        for person in range(0, z.shape[1], LANES):
+            stop, at = z.shape[1], gene * z.shape[1]
+            value = lanes.load_before(z, at + person, at + stop) * lanes.load_before(
+                scale, person, stop
+            )
+            seen = lanes.if_less(value, np.inf, 1, 0)
+            square = seen * lanes.minimum(value * value, limit**2)
+            lanes.store(sums[0], person, lanes.load(sums[0], person) + square * square)
+            lanes.store(sums[1], person, lanes.load(sums[1], person) + seen)
+    return sums[:, : z.shape[1]]

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ...runtime import lanes
 from ...runtime.arrays import Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel
+from ...runtime.lanes import LANES
 
 ITERATIONS = 25
 PSEUDO_ROWS = 0.3
@@ -44,20 +46,22 @@ def log_weighted_sum(log_table: Floats, weights: Floats) -> Floats:
 
 def relative_to_largest(log_table: Floats, least: float = -np.inf) -> tuple[Floats, Floats]:
     """The exponential of each row over its largest value, or `least`; and the log of that value."""
-    relative, log_scale = _less_largest(np.ascontiguousarray(log_table, dtype=np.float32), least)
+    log_table = np.ascontiguousarray(log_table, dtype=np.float32)
+    relative, log_scale = np.empty_like(log_table), np.empty(len(log_table))
+    _less_largest(log_table, least, relative, log_scale)
     return np.exp(relative, out=relative), log_scale
 
 
-@kernel
-def _less_largest(log_table: Floats, least: float) -> tuple[Floats, Floats]:
+@bare_kernel
+def _less_largest(log_table: Floats, least: float, relative: Floats, largest: Floats) -> None:
     """Held above -50, because denormal numbers are slow."""
-    relative, largest = np.empty_like(log_table), np.empty(len(log_table))
     for row in range(len(log_table)):
-        top = np.float32(least)
-        for column in range(log_table.shape[1]):
-            top = log_table[row, column] if log_table[row, column] > top else top
-        for column in range(log_table.shape[1]):
-            gap = log_table[row, column] - top
-            relative[row, column] = gap if gap > np.float32(-50) else np.float32(-50)
-        largest[row] = top
-    return relative, largest
+        first, stop = row * log_table.shape[1], (row + 1) * log_table.shape[1]
+        tops = lanes.full(least)
+        for at in range(first, stop, LANES):
+            values = lanes.load_before(log_table, at, stop)
+            tops = lanes.maximum(tops, lanes.before(at, stop, values, least))
+        largest[row] = top = lanes.largest(tops)
+        for at in range(first, stop, LANES):
+            gap = lanes.maximum(lanes.load_before(log_table, at, stop) - top, -50)
+            lanes.store_before(relative, at, stop, gap)

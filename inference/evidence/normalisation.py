@@ -6,7 +6,7 @@ Arrays are genes by samples, with NaN for a missing value. No function changes i
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel, kernel
 from ...runtime.threads import SERIAL, Workers, rows_per_block
 
 MAD_TO_SD = 1.482602218505602
@@ -88,36 +88,45 @@ def _rank_in_place(columns: Floats, order: Ints) -> Floats:
     """
     genes = columns.shape[1]
     total = np.zeros(genes + 1)
-    ordered = np.empty(genes)
+    ordered, first_tied = np.empty(genes), np.empty(genes, np.int32)
     for sample in range(len(columns)):
-        column, seen = columns[sample], 0
-        while seen < genes and not np.isnan(column[order[sample, seen]]):
-            ordered[seen] = column[order[sample, seen]]
-            seen += 1
+        column, places, seen = columns[sample], order[sample], genes
+        while seen > 0 and np.isnan(column[places[seen - 1]]):
+            seen -= 1
         if seen == 0:
             continue
         total[genes] += 1
-        shrink = (seen - 1) / max(genes - 1, 1)
-        for gene in range(genes):
-            total[gene] += ordered[gene] if seen == genes else _at(ordered, gene * shrink, seen)
+        # Ties come at random, so these loops choose between values and never branch.
+        start, before = 0, np.nan
+        for rank in range(seen):
+            ordered[rank] = value = column[np.uint64(places[rank])]
+            start = max(start, rank * (value != before))
+            first_tied[rank], before = start, value
         stretch = 1.0 if seen == genes else (genes - 1) / max(seen - 1, 1)
-        start = 0
-        for stop in range(1, seen + 1):
-            if stop == seen or ordered[stop] != ordered[start]:
-                for tied in range(start, stop):
-                    column[order[sample, tied]] = (start + stop - 1) / 2 * stretch
-                start = stop
+        end, starts_run = 0, True
+        for step in range(seen):
+            rank = seen - 1 - step
+            start = first_tied[np.uint64(rank)]
+            end += (rank - end) * starts_run
+            column[np.uint64(places[np.uint64(rank)])] = (start + end) / 2 * stretch
+            starts_run = start == rank
+        if seen == genes:
+            for gene in range(genes):
+                total[gene] += ordered[gene]
+        else:
+            for gene in range(genes):
+                total[gene] += _at(ordered, gene * ((seen - 1) / max(genes - 1, 1)), seen)
     return total
 
 
-@kernel
+@bare_kernel
 def _at(ordered: Floats, rank: float, length: int) -> float:
     below = min(int(rank), length - 1)
-    above = min(below + 1, length - 1)
-    return float(ordered[below] + (rank - below) * (ordered[above] - ordered[below]))
+    lower, upper = ordered[np.uint64(below)], ordered[np.uint64(min(below + 1, length - 1))]
+    return float(lower + (rank - below) * (upper - lower))
 
 
-@kernel
+@bare_kernel
 def _look_up(ranks: Floats, target: Floats) -> None:
     for gene in range(ranks.shape[0]):
         for sample in range(ranks.shape[1]):
@@ -145,7 +154,7 @@ def _median_and_spread(ordered: Floats) -> Floats:
     return result
 
 
-@kernel
+@bare_kernel
 def _nth_deviation(row: Floats, seen: int, median: float, count: int) -> float:
     """The `count`-th smallest |x - median|: the nearest values are a window of the sorted row."""
     low, high = 0, seen - count

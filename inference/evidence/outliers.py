@@ -90,7 +90,7 @@ def find_outliers(
         return Outliers(
             sparse.csr_array((genes, people), dtype=np.float32), measured[0], measured[1], spreads
         )
-    rows = cohort.gene_positions(cohort.expression.index)
+    rows = cohort.expression_genes
     columns = cohort.expression_samples.astype(np.int32)
     is_case = cohort.is_case[columns]
     spreads[rows] = 1 if spread is None else spread

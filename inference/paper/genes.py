@@ -178,7 +178,7 @@ def _update_outliers(
         without = lanes.load(spared[0], cell - first)
         ratio = (off + (1 - off) * status) / (without + (1 - without) * status)
         lanes.store(ratios, cell - first, ratio)
-        logs = lanes.before(cell, stop, lanes.log(ratio))
+        logs = lanes.before(cell, stop, lanes.log(ratio), 0)
         of_very_low = of_very_low + lanes.if_less(kinds, LOW, logs, 0)
         of_low = of_low + lanes.if_less(kinds, HIGH, logs, 0)
         of_high = of_high + lanes.if_less(kinds, HIGH, 0, logs)
@@ -198,7 +198,7 @@ def _update_outliers(
         ratio = lanes.load(ratios, cell - first)
         new = old + step * (inside / (inside + outside * ratio) - old)
         lanes.store_before(messages.from_outlier, cell, stop, new)
-        edges += lanes.before(cell, stop, lanes.log(1 + new * (ratio - 1)))
+        edges += lanes.before(cell, stop, lanes.log(1 + new * (ratio - 1)), 0)
     return float(scale + np.log((upper + low + very_low) / 5) - lanes.total(edges))
 
 

@@ -2,11 +2,14 @@
 
 import pandas as pd
 
-from ...inference.result import Fit
+from ...cohort.cohort import Cohort
+from ...inference.run import run_model
+from ...inference.settings import Settings
 
 
-def scores(result: Fit) -> pd.DataFrame:
+def scores(cohort: Cohort, settings: Settings) -> pd.DataFrame:
     """The genes, scored by log odds, which still rank them where posteriors round to 1."""
-    table = result.genes.rename(columns={"log_odds": "score"})
-    table.attrs.update(converged=result.converged, sweeps=result.sweeps)
+    run = run_model(cohort, settings)
+    table = run.genes.rename(columns={"log_odds": "score"})
+    table.attrs.update(converged=run.solution.converged, sweeps=len(run.solution.trace))
     return table

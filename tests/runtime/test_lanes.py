@@ -21,7 +21,7 @@ def everything(a, b, places, out):
     out[5, 0], out[5, 1], out[5, 2] = lanes.total(x), lanes.product(x), lanes.largest(z)
     out[5, 3], out[5, 4] = lanes.any_less(x, 5), lanes.any_less(x, -5)
     lanes.store(
-        out, 48, lanes.before(3, 8, lanes.shifted(x)) + lanes.gather_before(b, places, 1, 4)
+        out, 48, lanes.before(3, 8, lanes.shifted(x), 7) + lanes.gather_before(b, places, 1, 4)
     )
 
 

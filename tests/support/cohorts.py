@@ -11,7 +11,7 @@ from genemech.datasets.stand_in import PAPER_GENES, stand_in
 from genemech.inference.engine.schedule import Schedule, solve
 from genemech.inference.evidence.carriers import find_carriers
 from genemech.inference.evidence.outliers import find_outliers
-from genemech.inference.fit import build_model
+from genemech.inference.run import build_model
 from genemech.inference.settings import Settings
 from genemech.runtime.threads import SERIAL
 from genemech.sim.design import Design

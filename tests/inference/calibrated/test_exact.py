@@ -55,8 +55,8 @@ def test_a_genes_likelihood_and_causes_match_a_sum_over_its_functional_sources(s
         functional += flags[:, None, None] * weight
         caused += (hit * excess * u / (1 + excess * u)).T[:, None] * weight
 
-    gene, found = np.arange(1), np.empty_like(likelihood.log_settled)
-    likelihood.weigh(gene, u, likelihood.log_settled, found)
+    gene = np.arange(1)
+    found = likelihood.weigh(gene, u, likelihood.log_settled)
     assert found[0] == pytest.approx(np.log(table).ravel(), abs=1e-5)
     out = np.zeros(len(likelihood.live)), np.zeros(len(likelihood.cases))
     likelihood.activate(gene, (table / table.sum()).reshape(1, -1), u, out)
@@ -123,7 +123,7 @@ def test_groups_of_genes_are_judged_as_by_their_own_kronecker_products():
     assert regimes.log_evidence == pytest.approx(np.log(expected), abs=1e-5)
     assert regimes.judge(genes[3:], log_table[3:]) == pytest.approx(np.log(expected[3:]), abs=1e-5)
     states = np.einsum("gsr,gr->gs", weights, cavity) * np.exp(log_table) / expected[:, None]
-    assert regimes.posterior(genes, log_table) == pytest.approx(states, rel=1e-4)
+    assert regimes.posterior(genes) == pytest.approx(states, rel=1e-4)
 
 
 def test_blind_burden_is_a_ratio_of_negative_binomials():

@@ -28,7 +28,9 @@ def test_the_worked_example(monkeypatch):
     exposure = Exposure(cohort.is_case, np.full(6000, 1 / 3), np.ones(6000))
     variants = describe_variants(find_carriers(cohort), exposure, cohort.sequenced, 1)
     effect = dominant_effects(variants)[0]["truncating"]
-    regime = constants.TYPICAL_RISK_RATIOS.index(8.5)
-    evidence = np.exp(effect.log_table[0]) @ effect.regimes.weights[:, regime]
+    regimes = effect.regimes
+    regimes.belief[:] = np.arange(len(regimes.belief)) == constants.TYPICAL_RISK_RATIOS.index(8.5)
+    effect.observe(np.arange(1), exposure.weight)
+    evidence = np.exp(regimes.log_evidence[0])
     dominant = with_atypical(np.eye(4))[0, 0]
     assert dominant * evidence + 1 - dominant == pytest.approx(factor, rel=1e-4)

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from genemech.inference.calibrated import module_prior
 from genemech.inference.calibrated.features import GeneWeights
-from genemech.inference.engine.graph import reverse_edges
+from genemech.inference.engine.graph import edges_in_order
 from support.tables import network
 
 
@@ -36,11 +36,12 @@ def test_module_prior_is_exact_on_a_forest():
     adjacency = network([(0, 1), (1, 2), (1, 3), (3, 4)], 6)
     evidence = np.random.default_rng(0).normal(1, 2, 6)
     odds, roots = 0.8 / np.maximum(np.diff(adjacency.indptr), 1), np.full(6, 0.05)
-    layout = adjacency.indptr.astype(np.int64), reverse_edges(adjacency)
+    order = np.argsort(evidence)
+    layout = edges_in_order(adjacency, order)
     edges = np.zeros((2, adjacency.nnz))
     for _ in range(6):
         as_parent, as_child, _ = module_prior.pass_messages(
-            np.arange(6), *layout, odds, roots, evidence, edges, 1.0
+            order, *layout, odds, roots, evidence, edges, 1.0
         )
     found = expit(evidence + as_parent + np.log(roots + as_child))
     assert found == pytest.approx(enumerate_modules(adjacency, odds, 0.05, evidence), abs=1e-12)
