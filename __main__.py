@@ -1,6 +1,6 @@
 """`python -m genemech` is the `genemech` command."""
 
-from .cli.main import main
+from .cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

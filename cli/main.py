@@ -1,7 +1,5 @@
 """The entry point: finds the subcommands and turns bad input into one line."""
 
-import atexit
-import gc
 import io
 import re
 import sys
@@ -12,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from .. import __version__
+from ..runtime import process
 from ..runtime.errors import InputError
 from ..runtime.progress import explained
 
@@ -49,9 +48,18 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def run() -> None:
+    """`main`, in a process of its own. Only `fit` is sure to run none of the user's code."""
+    process.collect_less()
+    if sys.argv[1:2] == ["fit"]:
+        process.defer_unused_numpy()
+        process.without_teardown(main)
+    else:
+        main()
+
+
 def main() -> None:
     """Run `genemech`. Only the command asked for is imported, to start quickly."""
-    _collect_less()
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no fault
             stream.reconfigure(errors="backslashreplace")
@@ -78,12 +86,6 @@ def _cause(error: Exception) -> str | None:
             f"out of memory{detail}; allow the process more, or give it less data or fewer threads"
         )
     return str(error) if isinstance(error, OSError) else None
-
-
-def _collect_less() -> None:
-    """Searching the libraries' objects for cycles, on import and at exit, slows a small run."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,5 +1,7 @@
 """What the tables of a fit say of its called genes: whom they explain, and what to doubt."""
 
+from collections import Counter
+
 import pandas as pd
 
 from ..cohort.reconciliation import some
@@ -57,9 +59,12 @@ def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
 
 
 def _resting_on_one_variant(fit: Fit) -> list[str]:
-    lone = []
-    for gene, rows in explanations(fit).groupby("gene"):
-        cases = rows.loc[rows["cause"] == "variant", "detail"].value_counts()
-        if len(cases) and cases.iloc[0] >= DOMINANT_SHARE * len(rows):
-            lone.append(f"{gene} ({cases.index[0]})")
-    return lone
+    rows = explanations(fit)
+    cases, lone = Counter(rows["gene"]), {}
+    coding = rows[rows["cause"] == "variant"]
+    for (gene, variant), count in Counter(
+        zip(coding["gene"], coding["detail"], strict=True)
+    ).items():
+        if count >= DOMINANT_SHARE * cases[gene]:
+            lone[gene] = f"{gene} ({variant})"
+    return [lone[gene] for gene in sorted(lone)]

@@ -43,4 +43,4 @@ class Fit:
     @property
     def called(self) -> list[str]:
         """The called genes, best first."""
-        return list(self.genes.loc[self.genes["called"], "gene"])
+        return list(self.genes["gene"].array[self.genes["called"].to_numpy()])

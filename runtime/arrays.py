@@ -12,7 +12,10 @@ Bools = NDArray[np.bool_]
 
 def expit(log_odds: Floats) -> Floats:
     """SciPy's, several times as quick on long arrays. It is never quite 0."""
-    return np.asarray(1 / (1 + np.exp(np.minimum(-log_odds, 700))))
+    chances = np.minimum(-log_odds, 700.0)
+    np.exp(chances, out=chances)
+    chances += 1
+    return np.asarray(np.reciprocal(chances, out=chances))
 
 
 def logit(chance: Floats) -> Floats:

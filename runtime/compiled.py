@@ -12,7 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numba.cpython.hashing  # defines symbols that a cached kernel with a set or dict links to
-from numba.core.caching import FunctionCache
+from llvmlite.binding import parse_assembly
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
@@ -103,8 +104,27 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
                 return super().compile(sig)
 
 
+class _Entry(CompileResultCacheImpl):  # type: ignore[misc]
+    """A kernel's machine code, without what only a function that others link to would need.
+
+    That is its bitcode, and the empty environments of its callees, whose modules would be imported.
+    An entry in any other layout than the known one is kept whole.
+    """
+
+    def reduce(self, cres: Any) -> Any:
+        match whole := super().reduce(cres):
+            case ((name, "object", (code, _)), *rest, tuple(environments)):
+                wrapper = cres.fndesc.llvm_cpython_wrapper_name
+                stub = parse_assembly(f'define void @"{wrapper}"() {{ ret void }}').as_bitcode()
+                needed = tuple(one for one in environments if one.consts)
+                return (name, "object", (code, stub)), *rest, needed
+        return whole
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """Numba's cache, made quick to read, and never a reason to fail."""
+
+    _impl_class = _Entry
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba would first import all that it can compile, which takes longer than a small fit.
@@ -151,7 +171,7 @@ def _callee_digest(function: Callable[..., Any]) -> str:
     Numba notices an edit to a kernel's own file only, and would keep stale inlined callees.
     """
     seen = {function.__code__.co_filename}
-    digests = [_file_digest(module.__file__) for module in (lanes, lane_code)]
+    digests = [_file_digest(str(path)) for path in (__file__, lanes.__file__, lane_code.__file__)]
     pending = [function]
     while pending:
         for value in list(pending.pop().__globals__.values()):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching, shortest_path
 
 from ...cohort.cohort import Cohort
 from ...runtime.arrays import Floats
@@ -73,14 +72,24 @@ def _on_grid(points: Floats) -> Floats:
     columns, rows = np.indices(tuple((_ROOM // _CELL).astype(int) + 1)).reshape(2, -1)
     places = np.column_stack([columns + rows % 2 / 2, rows]) * _CELL
     places -= places.mean(axis=0)
-    # Whole numbers, as rounding can make the matching cycle; and none is 0, which means no edge.
-    costs = 1 + ((points[:, None] - places) ** 2).sum(axis=2).round()
-    return np.asarray(places[min_weight_full_bipartite_matching(sparse.csr_array(costs))[1]])
+    costs = np.zeros((len(places), len(places)))
+    costs[: len(points)] = ((points[:, None] - places) ** 2).sum(axis=2)
+    # The best swap is made until none helps. SciPy's matching takes as long to import as a fit.
+    taken = np.arange(len(places))
+    while True:
+        gains = costs[:, taken].diagonal()[:, None] - costs[:, taken]
+        a, b = np.unravel_index(np.argmax(gains + gains.T), gains.shape)
+        if not gains[a, b] + gains[b, a] > 1:
+            return np.asarray(places[taken[: len(points)]])
+        taken[[a, b]] = taken[[b, a]]
 
 
 def _layout(adjacency: sparse.csr_array) -> Floats:
     """Points whose distances follow the network's, by stress majorisation, longest axis first."""
-    distances = shortest_path(adjacency.toarray(), unweighted=True)
+    distances = np.where(adjacency.toarray() > 0, 1, np.inf)
+    np.fill_diagonal(distances, 0)
+    for via in range(len(distances)):
+        distances = np.minimum(distances, distances[:, [via]] + distances[via])
     apart = np.isinf(distances)
     distances[apart] = 0.6 * distances[~apart].max() + 1
     weights = np.divide(1, distances**2, out=np.zeros_like(distances), where=distances > 0)

@@ -83,9 +83,11 @@ def patient_grid(
     rank[np.where(marks["sure"], 0, 1), rows, people] = np.where(marks["kind"] == "variant", 2, 1)
     order = np.lexsort(-rank.reshape(-1, len(cases))[::-1])
     marks = marks.assign(column=np.argsort(order)[people])
-    by_gene = [marks[rows == row] for row in range(len(genes))]
+    by_gene: list[list[dict[str, Any]]] = [[] for _ in genes]
+    for row, mark in zip(rows, marks.to_dict("records"), strict=True):
+        by_gene[row].append(mark)
     return [
-        {"gene": gene, "marks": own.to_dict("records"), "cases": int(explained.get(gene, 0))}
+        {"gene": gene, "marks": own, "cases": int(explained.get(gene, 0))}
         for gene, own in zip(genes, by_gene, strict=True)
     ], len(cases)
 

@@ -181,12 +181,10 @@ def _leading_variants(fit: Fit, genes: list[str]) -> dict[str, list[dict[str, An
     variants = variants[variants["gene"].isin(genes) & (variants["posterior"] >= LISTED_FROM)]
     weight = variants["posterior"] * variants["case_carriers"]
     ranked = variants.loc[weight.sort_values(ascending=False, kind="stable").index]
-    leading = dict(list(ranked.groupby("gene")))
-    return {
-        gene: leading[gene].head(VARIANTS_PER_GENE).to_dict("records")
-        for gene in genes
-        if gene in leading
-    }
+    leading = defaultdict(list)
+    for row in ranked.groupby("gene").head(VARIANTS_PER_GENE).to_dict("records"):
+        leading[row["gene"]].append(row)
+    return {gene: leading[gene] for gene in genes if gene in leading}
 
 
 def _patients(fit: Fit, cases: pd.Index) -> list[dict[str, Any]]:

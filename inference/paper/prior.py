@@ -63,8 +63,8 @@ def sparsity_messages(
     message, and keeps the sums that matter away from the distribution's far tail.
     """
     variance = (expected_genes * width) ** 2
-    tilt = _balancing_tilt(log_odds, expected_genes, variance)
-    levels = sum_tree(expit(log_odds + tilt))
+    tilt, on = _balancing_tilt(log_odds, expected_genes, variance)
+    levels = sum_tree(on)
     sums = np.arange(len(levels[-1]))
     log_weights = -((sums - expected_genes) ** 2) / (2 * variance) - tilt * sums
     weights = np.exp(log_weights - log_weights.max())
@@ -72,18 +72,20 @@ def sparsity_messages(
     return np.asarray(tilt + np.log(on / off))
 
 
-def _balancing_tilt(log_odds: Floats, mean: float, variance: float) -> float:
-    """The tilt t at which the expected sum is where ρ's log slope is t, to within one gene."""
+def _balancing_tilt(log_odds: Floats, mean: float, variance: float) -> tuple[float, Floats]:
+    """The tilt t at which the expected sum is where ρ's log slope is t, to within one gene; and
+    the genes' chances under it."""
     low, high, tilt = (mean - len(log_odds)) / variance, mean / variance, 0.0
+    on = expit(log_odds)
     for _ in range(100):
-        on = expit(log_odds + tilt)
         excess = on.sum() - (mean - tilt * variance)
         if abs(excess) < 1:
             break
         low, high = (low, tilt) if excess > 0 else (tilt, high)
         newton = tilt - excess / (on @ (1 - on) + variance)
         tilt = newton if low < newton < high else (low + high) / 2
-    return tilt
+        on = expit(log_odds + tilt)
+    return tilt, on
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ...runtime.arrays import Bools, Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel, kernel
 
 
 def grow_modules(
@@ -41,7 +41,7 @@ def _grow_all(
     return members[: ends[-1]], ends
 
 
-@kernel
+@bare_kernel
 def _grow(
     module: Ints,
     inside: Bools,
@@ -72,7 +72,7 @@ def _grow(
                 size, total = size + 1, total + z[gene]
 
 
-@kernel
+@bare_kernel
 def _best_beside(genes: Ints, inside: Bools, indptr: Ints, neighbours: Ints, best: int) -> int:
     """The best neighbour of `genes` outside the module, or `best` if none is better."""
     for gene in genes:
@@ -84,7 +84,7 @@ def _best_beside(genes: Ints, inside: Bools, indptr: Ints, neighbours: Ints, bes
     return best
 
 
-@kernel
+@bare_kernel
 def _connector(target: int, inside: Bools, indptr: Ints, neighbours: Ints, z: Floats) -> int:
     """The middle gene of the two-edge path from the module to `target` with the highest Σz."""
     chosen, highest = len(z), -np.inf

@@ -1,0 +1,58 @@
+"""Starting and ending a short process of our own. A library must do none of this to its caller."""
+
+import atexit
+import ctypes
+import gc
+import importlib.util
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def collect_less() -> None:
+    """Imports make many objects and little garbage, and a search of them for cycles is slow."""
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
+
+
+def defer_unused_numpy() -> None:
+    """SciPy touches every name in NumPy, which would import its Fortran and testing tools."""
+    import numpy
+
+    for name in ("f2py", "testing"):
+        spec = None if name in vars(numpy) else importlib.util.find_spec(f"numpy.{name}")
+        if spec is not None and spec.loader is not None:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            vars(numpy)[name] = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(sys.modules[spec.name])
+
+
+def keep_freed_memory() -> None:
+    """glibc would hand each large array's pages back, and fault them in again for the next."""
+    with suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
+def without_teardown(main: Callable[[], None]) -> None:
+    """Run `main`. If it succeeds, end once its exit handlers have run, without freeing objects."""
+    succeeded = False
+
+    @atexit.register
+    def end() -> None:
+        with suppress(AttributeError, OSError, ValueError):  # Python then reports a closed stream
+            if succeeded:
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(0)
+
+    try:
+        main()
+    except SystemExit as leaving:
+        if leaving.code:
+            raise
+    succeeded = True
