@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..cohort.cohort import Cohort
 from ..runtime.arrays import Floats
+from ..runtime.reuse import reused
 from ..runtime.threads import Workers
 from .calibrated.model import CalibratedModel
 from .checks import cautions, check
@@ -54,7 +55,8 @@ def run_model(cohort: Cohort, settings: Settings) -> Run:
     # Threads of the linear algebra library would fight ours, and reorder its sums.
     with _thread_pools().limit(limits=1):
         started = perf_counter()
-        carriers = find_carriers(cohort)
+        data = cohort.variants, cohort.genotypes, cohort.samples, cohort.genes
+        carriers = reused(lambda: find_carriers(cohort), *data)
         outliers = cohort_outliers(cohort, batch, workers, as_published=model == "paper")
         prepared = perf_counter()
         built = build_model(cohort, carriers, outliers, settings)

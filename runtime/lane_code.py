@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import for_range_slice
 
 LANES = 8
+LINE_BYTES = 64
 LARGEST_EXPONENT = 700.0
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -67,6 +69,15 @@ def store_before(builder: Any, memory: Memory, index: Any, stop: Any, values: An
     address, vector = _address(builder, memory, index)
     arguments = builder.fptrunc(values, vector), address, _INDEX(1), _before(builder, index, stop)
     _masked(builder, "store", memory, ir.VoidType(), arguments)
+
+
+def prefetch(builder: Any, memory: Memory, count: Any) -> None:
+    """A read of each line of the cache. The processor may ignore a mere hint."""
+    step = count.type(8 * LINE_BYTES // memory.dtype.bitwidth)
+    with for_range_slice(builder, count.type(0), count, step) as (index, _):
+        builder.load_atomic(
+            builder.gep(memory.start, [index]), "monotonic", memory.dtype.bitwidth // 8
+        )
 
 
 def before(builder: Any, index: Any, stop: Any, values: Any, rest: Any) -> Any:

@@ -24,8 +24,6 @@ from .lane_code import LANES as LANES
 Function = TypeVar("Function", bound=Callable[..., Any])
 Lanes = Floats
 
-_LINE_BYTES = 64
-
 
 class _LanesType(types.Type):  # type: ignore[misc]
     pass
@@ -84,8 +82,10 @@ for _name, _instruction in {"add": "add", "sub": "sub", "mul": "mul", "truediv":
 def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a line of the processor's cache. Not for use inside a kernel."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    room = np.zeros(size + _LINE_BYTES, np.uint8)
-    return np.ndarray(shape, dtype, room, -room.__array_interface__["data"][0] % _LINE_BYTES)
+    room = np.zeros(size + lane_code.LINE_BYTES, np.uint8)
+    return np.ndarray(
+        shape, dtype, room, -room.__array_interface__["data"][0] % lane_code.LINE_BYTES
+    )
 
 
 def padded(values: Floats, dtype: DTypeLike = np.float64) -> Floats:
@@ -131,6 +131,11 @@ def store(array: Floats, index: int, values: Lanes | float) -> None:
 def store_before(array: Floats, index: int, stop: int, values: Lanes) -> None:
     """The same, but none from `stop` on."""
     array.reshape(-1)[index : min(index + LANES, stop)] = values[: stop - index]
+
+
+@_compiled(lane_code.prefetch, types.none, types.Array, types.intp)
+def prefetch(array: NDArray[Any], count: int) -> None:
+    """Stream so many elements into the cache, which random reads would fill far more slowly."""
 
 
 @_compiled(lane_code.before, _LANES, types.intp, types.intp, _LANES, _LANES)

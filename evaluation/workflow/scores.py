@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -11,10 +12,12 @@ import numpy as np
 import pandas as pd
 
 from ...cohort.cohort import Cohort
+from ...inference.settings import MODELS
 from ...methods.framework.interface import Method
 from ...methods.framework.options import checked_options
 from ...methods.framework.registry import find_methods
 from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.reuse import reusing
 from .store import load, save
 
 PROBABILITIES = ("p_value", "posterior", "fdr")
@@ -78,21 +81,24 @@ def reduce_scores(table: pd.DataFrame, genes: pd.Index, seconds: float) -> Score
 def _outcomes(
     method: Method, runs: list[str], seeds: dict[str, int], cohorts: Path
 ) -> Iterator[tuple[str, str, Scores | list[str]]]:
-    defaults = method.options
     for name, cohort in load(cohorts):
         done: dict[str, Scores | list[str]] = {}
-        for run in runs:
-            # An option that is set to its default makes no new run.
-            without, options = json.loads(run)
-            key = repr((without, defaults | checked_options(method.name, options, defaults)))
-            if key not in done:
-                print(f"{method.name} on {name}: {run}", flush=True)
-                done[key] = _outcome(method, cohort, run, seeds[name])
-            yield name, run, done[key]
+        # Only the models are known to leave a cohort as they found it.
+        with reusing() if len(runs) > 1 and method.name in MODELS else nullcontext():
+            for run in runs:
+                if (key := _in_full(method, run)) not in done:
+                    print(f"{method.name} on {name}: {run}", flush=True)
+                    done[key] = _outcome(method, cohort, run, seeds[name])
+                yield name, run, done[key]
+
+
+def _in_full(method: Method, run: str) -> str:
+    """An option that is set to its default makes no new run."""
+    (without, options), defaults = json.loads(run), method.options
+    return repr((without, defaults | checked_options(method.name, options, defaults)))
 
 
 def _outcome(method: Method, cohort: Cohort, run: str, seed: int) -> Scores | list[str]:
-    """A cohort's runs share its arrays, so a method can reuse what it derived from them."""
     without, options = json.loads(run)
     data = ("variants", "expression")
     if all(kind in without or getattr(cohort, kind) is None for kind in data):

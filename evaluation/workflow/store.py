@@ -6,6 +6,7 @@ between the jobs of one installation, and are no format for exchange.
 
 import pickle
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,9 @@ from ...runtime.atomic import atomic_file
 from ...runtime.errors import InputError
 
 _BLOCK_BYTES = 1 << 20
+_BLOCKS_REMEMBERED = 64
+"""Cohorts that follow each other have much in common, such as their network."""
+
 _THOUSAND = np.float32(1000)
 
 blosc.set_nthreads(1)
@@ -63,10 +67,9 @@ def _pack(buffer: pickle.PickleBuffer) -> tuple[int, list[_Block]]:
         block = raw[start : start + _BLOCK_BYTES]
         whole = _thousandths(block.view(np.float32)) if view.format == "f" else None
         if whole is None:
-            packed = blosc.compress(
-                block.tobytes(), min(view.itemsize, 255), clevel=1, cname="zstd"
-            )
-        blocks.append(_Block(packed, False) if whole is None else _Block(whole.tobytes(), True))
+            blocks.append(_Block(_compressed(block.tobytes(), min(view.itemsize, 255)), False))
+        else:
+            blocks.append(_Block(whole.tobytes(), True))
     return len(raw), blocks
 
 
@@ -77,8 +80,18 @@ def _unpack(size: int, blocks: list[_Block]) -> NDArray[np.uint8]:
         if in_thousandths:
             np.divide(np.frombuffer(packed, np.int16), _THOUSAND, out=block.view(np.float32))
         else:
-            block[:] = np.frombuffer(blosc.decompress(packed), np.uint8)
+            block[:] = np.frombuffer(_decompressed(packed), np.uint8)
     return raw
+
+
+@lru_cache(_BLOCKS_REMEMBERED)
+def _compressed(block: bytes, width: int) -> bytes:
+    return bytes(blosc.compress(block, width, clevel=1, cname="zstd"))
+
+
+@lru_cache(_BLOCKS_REMEMBERED)
+def _decompressed(packed: bytes) -> bytes:
+    return bytes(blosc.decompress(packed))
 
 
 def _thousandths(values: NDArray[np.float32]) -> NDArray[np.int16] | None:

@@ -1,6 +1,8 @@
 """One way in which a gene can act, such as through truncating variants or through outliers."""
 
+from copy import copy, deepcopy
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -41,6 +43,13 @@ class Effect:
             np.zeros(len(likelihood.live)),
             np.zeros(len(likelihood.cases)),
         )
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """It shares the large tables, which a fit only reads."""
+        twin = copy(self)
+        twin.likelihood, twin.regimes = copy(self.likelihood), deepcopy(self.regimes)
+        twin.functional, twin.active = self.functional.copy(), self.active.copy()
+        return twin
 
     @cached_property
     def entries(self) -> tuple[Ints, Ints]:

@@ -1,10 +1,13 @@
 """The calibrated model, on one cohort. docs/model.md writes out its joint distribution."""
 
+from copy import deepcopy
+
 import numpy as np
 from scipy.special import expit, logit
 
 from ...cohort.cohort import Cohort
 from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.reuse import reused
 from .. import constants
 from ..engine.beliefs import Beliefs
 from ..engine.factors import Model
@@ -25,7 +28,7 @@ from .network_trust import weigh_network
 from .recessive import recessive_effect
 from .sources import Exposure
 from .summary import Parts, describe_genes, describe_learning
-from .variants import describe_variants
+from .variants import Variants, describe_variants
 
 SEPARATED_BELOW = 0.15
 """Covariates that leave less than this share of the variance of status deserve a warning."""
@@ -59,7 +62,7 @@ class CalibratedModel:
         self._people, self._parts = people, Parts(cohort.is_case, genes, outliers)
         self._downstream = False
         self._add_variants(cohort, carriers)
-        self._add_expression(outliers)
+        self._add_expression(cohort, outliers)
         link = GradedLink(people.is_case, people.case_chance)
         channels = [one for one in (self._parts.by_variants, self._parts.by_expression) if one]
         self._genes = CalibratedGenes(channels, link.gain, genes)
@@ -97,25 +100,25 @@ class CalibratedModel:
         if not len(carriers.genes) or not people.has_both(people.sequenced):
             return
         exposure = _exposure(people, people.sequenced, people.variant_weight)
-        parts.variants = variants = describe_variants(
-            carriers, exposure, people.sequenced, parts.genes
+        parts.variants, parts.effects, parts.learned = reused(
+            lambda: _variant_effects(cohort, carriers, exposure),
+            *(carriers, cohort.phase, cohort.covariates),
+            copy=lambda made: (made[0], deepcopy(made[1]), made[2]),
         )
-        dominant, learned = dominant_effects(variants)
-        parts.learned |= variants.learned | learned
-        others = {
-            "recessive": recessive_effect(variants, cohort.phase, genes_on_x(cohort)),
-            "founder": founder_effect(variants),
-        }
-        parts.effects = dominant | {name: one for name, one in others.items() if one}
-        modes = [list(dominant.values()), *([one] if one else [] for one in others.values())]
+        names = ("truncating", "missense"), ("recessive",), ("founder",)
+        modes = [[parts.effects[name] for name in mode if name in parts.effects] for mode in names]
         parts.by_variants = Channel(modes, constants.MODE_REGIMES, exposure.weight, parts.genes)
 
-    def _add_expression(self, outliers: Outliers) -> None:
+    def _add_expression(self, cohort: Cohort, outliers: Outliers) -> None:
         parts, people = self._parts, self._people
         if not outliers.z.nnz or not people.has_both(people.profiled):
             return
         exposure = _exposure(people, people.profiled, np.ones(len(people.is_case)))
-        parts.expression = found = outlier_effect(outliers, exposure, people.profiled)
+        parts.expression = found = reused(
+            lambda: outlier_effect(outliers, exposure, people.profiled),
+            *(outliers, cohort.samples, cohort.covariates, cohort.variants is None),
+            copy=deepcopy,
+        )
         if found is None:
             self._downstream = True
             return
@@ -155,6 +158,20 @@ class CalibratedModel:
             rows, sources, chance = _active(effect, shares, cells)
             causes.offer(rows, chance, effect.likelihood.sources.variants[sources])
         return causes
+
+
+def _variant_effects(
+    cohort: Cohort, carriers: Carriers, exposure: Exposure
+) -> tuple[Variants, dict[str, Effect], dict[str, float]]:
+    """The variants described, the effects that the cohort has, and what was learned."""
+    variants = describe_variants(carriers, exposure, cohort.sequenced, len(cohort.genes))
+    effects, learned = dominant_effects(variants)
+    others = {
+        "recessive": recessive_effect(variants, cohort.phase, genes_on_x(cohort)),
+        "founder": founder_effect(variants),
+    }
+    effects |= {name: one for name, one in others.items() if one}
+    return variants, effects, variants.learned | learned
 
 
 def _exposure(people: People, measured: Bools, weight: Floats) -> Exposure:

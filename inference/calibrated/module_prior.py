@@ -166,6 +166,7 @@ def pass_messages(
     as_parent, as_child = np.empty(genes), np.empty(genes)
     children, adoptions = np.empty(genes + LANES), np.empty(genes + LANES)
     upward, downward = edges[0], edges[1]
+    lanes.prefetch(edges, edges.size)
     for place, gene in enumerate(order):
         first, stop, odds, root = start[place], start[place + 1], child_odds[gene], root_odds[gene]
         weights, adopted, log_weight, spared = lanes.full(1), lanes.full(0), 0.0, 1 / (1 + odds)

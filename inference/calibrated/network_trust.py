@@ -35,10 +35,12 @@ def weigh_network(prior: ModulePrior, prior_log_odds: Floats, evidence: Floats) 
         prior_log_odds = prior_log_odds + np.log(factor) - rest
 
     plain = ModulePrior(sparse.csr_array((len(evidence),) * 2), prior.expected_genes, prior.weights)
-    for _ in range(ITERATIONS):
-        plain.update(evidence, 1.0)
-        plain.learn_roots(1.0)
     without = plain.update(evidence, 1.0)
+    for _ in range(ITERATIONS):
+        plain.learn_roots(1.0)
+        before, without = without, plain.update(evidence, 1.0)
+        if np.abs(without - before).max() < 1e-6:
+            break
     log_odds = logit(constants.CHANCE_OF_NETWORK) + log_with - plain.marginal()[0]
 
     # A gene is judged by what the other genes say of the network.

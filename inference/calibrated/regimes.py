@@ -23,7 +23,6 @@ class Regimes:
 
     Attributes:
         weights: states by regimes. What a column lacks of 1 is the chance of no effect.
-        belief: by regime.
         log_evidence: by gene, its log likelihood ratio under the other genes' belief.
     """
 
@@ -48,13 +47,17 @@ class Regimes:
         self._log_prior = np.log(prior / prior.sum())
         self._log_belief = self._log_prior.copy()
         self._belief = lanes.padded(prior / prior.sum())
-        self.belief = self._belief[: len(prior)]
         self.log_evidence = np.zeros(genes)
         # All of these are relative to a gene's likeliest state, or to no effect if likelier.
         self._states = np.empty((genes, len(self.weights)), np.float32)
         self._evidence = lanes.aligned((genes, len(self._belief)), np.float32)
         self._means, self._kappa, self._log_scale = np.ones(genes), *np.zeros((2, genes))
         self._genes = np.arange(genes)
+
+    @property
+    def belief(self) -> Floats:
+        """By regime."""
+        return self._belief[: len(self._log_prior)]
 
     def observe(self, genes: Ints, log_table: Floats) -> None:
         """Take these genes' log likelihood ratios, by state."""

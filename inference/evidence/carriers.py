@@ -93,9 +93,10 @@ def find_carriers(cohort: Cohort) -> Carriers:
 def genes_on_x(cohort: Cohort) -> Bools:
     """By gene, whether its variants are on the X chromosome."""
     assert cohort.variants is not None
-    genes, first = np.unique(cohort.variant_genes, return_index=True)
-    variants, on_x = cohort.variants.iloc[first], np.zeros(len(cohort.genes), dtype=bool)
-    on_x[genes] = chromosome_kinds(variants["variant"], variants.get("chromosome")) == 1
+    first, on_x = np.full(len(cohort.genes), -1), np.zeros(len(cohort.genes), dtype=bool)
+    first[cohort.variant_genes[::-1]] = np.arange(len(cohort.variants))[::-1]
+    variants = cohort.variants.iloc[first[first >= 0]]
+    on_x[first >= 0] = chromosome_kinds(variants["variant"], variants.get("chromosome")) == 1
     return on_x
 
 

@@ -91,6 +91,8 @@ def _excess(hits: Ints, people: Ints, log_factorial: Floats) -> Floats:
     for gene in range(len(hits)):
         joint, seen = np.ones(1), 0
         for stratum in range(hits.shape[1]):
+            if hits[gene, stratum, 0] + hits[gene, stratum, 1] == 0:
+                continue
             chances, place = _log_hypergeometric(
                 hits[gene, stratum], people[gene, stratum], log_factorial
             )

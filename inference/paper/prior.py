@@ -100,6 +100,7 @@ def _spread(
 ) -> Floats:
     """One pass of Θ. A gene tells each neighbour its belief without that neighbour's word."""
     priors, incoming = np.empty(len(base)), np.empty(len(base) + LANES)
+    lanes.prefetch(outgoing, len(outgoing))
     for gene in range(len(base)):
         first, stop, heard = start[gene], start[gene + 1], lanes.full(0)
         for edge in range(first, stop, LANES):

@@ -7,11 +7,12 @@ nothing cancels and the trapezoid rule needs some thirty points.
 """
 
 import cmath
+import math
 
 import numpy as np
 
 from ...runtime.arrays import Floats
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel, kernel
 
 _BEND = 0.4
 """The hyperbola's slope: between 0, where the integrand decays slowly, and 1, where it may grow."""
@@ -41,6 +42,8 @@ def _tails(points: Floats, weights: Floats) -> Floats:
             point = points[row, column] / (2 * largest)
             if point > 1e5 + 2 * len(scaled):
                 tails[row, column] = 0.0
+            elif point > 1e-30 and len(scaled) == 1:
+                tails[row, column] = math.erfc(np.sqrt(point))
             elif point > 1e-30:
                 tails[row, column] = _tail(point, scaled, tilted)
             else:
@@ -48,7 +51,7 @@ def _tails(points: Floats, weights: Floats) -> Floats:
     return tails
 
 
-@kernel
+@bare_kernel
 def _tail(point: float, weights: Floats, tilted: Floats) -> float:
     """The tail when M(s) = Π (1 - weight · s)^(-1/2) and the largest weight is 1."""
     upper = point >= weights.sum() / 2
@@ -70,7 +73,7 @@ def _tail(point: float, weights: Floats, tilted: Floats) -> float:
     return float(area if upper else 1 - area)
 
 
-@kernel
+@bare_kernel
 def _saddle(point: float, weights: Floats, upper: bool) -> tuple[float, float]:
     """The integrand's minimum on (0, 1) or below 0, and its width there. Both may be rough."""
     low, high = (0.0, 1.0) if upper else (-(len(weights) / 2 + 1) / point, -1 / point)
@@ -90,7 +93,7 @@ def _saddle(point: float, weights: Floats, upper: bool) -> tuple[float, float]:
     return saddle, 1 / np.sqrt(curvature)
 
 
-@kernel
+@bare_kernel
 def _log_product(tilted: Floats, offset: complex) -> complex:
     """Σ log(1 - tilted · offset), with one logarithm.
 

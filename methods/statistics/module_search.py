@@ -1,10 +1,20 @@
 """dmGWAS's greedy search. Genes are numbered by falling z, so the best one is the lowest."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.compiled import bare_kernel, kernel
+
+
+class _Network(NamedTuple):
+    """A compressed sparse matrix, and each gene's best neighbour, which settles most searches."""
+
+    indptr: Ints
+    neighbours: Ints
+    first: Ints
 
 
 def grow_modules(
@@ -16,26 +26,23 @@ def grow_modules(
     `distance` edges would raise that score above 1 + `gain` times itself.
     """
     network = adjacency.sorted_indices()
-    indptr, neighbours = network.indptr.astype(np.int64), network.indices.astype(np.int64)
-    members, ends = _grow_all(indptr, neighbours, z, distance, gain)
+    indptr, neighbours = network.indptr.astype(np.int64), network.indices.astype(np.int32)
+    first = np.where(np.diff(indptr) > 0, np.append(neighbours, 0)[indptr[:-1]], len(z))
+    members, ends = _grow_all(_Network(indptr, neighbours, first), z, distance, gain)
     return sparse.csr_array((np.ones(len(members)), members, ends), shape=(len(z), len(z)))
 
 
 @kernel
-def _grow_all(
-    indptr: Ints, neighbours: Ints, z: Floats, distance: int, gain: float
-) -> tuple[Ints, Ints]:
+def _grow_all(network: _Network, z: Floats, distance: int, gain: float) -> tuple[Ints, Ints]:
     genes = len(z)
-    members, ends = np.empty(2 * genes, np.int64), np.zeros(genes + 1, np.int64)
+    members, ends = np.empty(2 * genes, np.int32), np.zeros(genes + 1, np.int64)
     inside = np.zeros(genes, np.bool_)
     for seed in range(genes):
         start = ends[seed]
         if start + genes > len(members):
             members = np.concatenate((members, members))
         members[start] = seed
-        ends[seed + 1] = start + _grow(
-            members[start:], inside, indptr, neighbours, z, distance, gain
-        )
+        ends[seed + 1] = start + _grow(members[start:], inside, network, z, distance, gain)
         for member in members[start : ends[seed + 1]]:
             inside[member] = False
     return members[: ends[-1]], ends
@@ -43,27 +50,21 @@ def _grow_all(
 
 @bare_kernel
 def _grow(
-    module: Ints,
-    inside: Bools,
-    indptr: Ints,
-    neighbours: Ints,
-    z: Floats,
-    distance: int,
-    gain: float,
+    module: Ints, inside: Bools, network: _Network, z: Floats, distance: int, gain: float
 ) -> int:
     """Extend `module` from its first gene, and return its size."""
     size, total, none = 1, z[module[0]], len(z)
     inside[module[0]] = True
     while True:
         needed = (1 + gain) * total * np.sqrt((size + 1) / size) - total
-        best = _best_beside(module[:size], inside, indptr, neighbours, none)
+        best = _best_beside(module[:size], inside, network, none)
         connector = none
         if best != none and z[best] <= needed and distance == 2:
             for member in module[:size]:
-                between = neighbours[indptr[member] : indptr[member + 1]]
-                best = _best_beside(between, inside, indptr, neighbours, best)
+                between = network.neighbours[network.indptr[member] : network.indptr[member + 1]]
+                best = _best_beside(between, inside, network, best)
             if z[best] > needed:
-                connector = _connector(best, inside, indptr, neighbours, z)
+                connector = _connector(best, inside, network, z)
         if best == none or z[best] <= needed:
             return size
         for gene in (best, connector):
@@ -73,23 +74,25 @@ def _grow(
 
 
 @bare_kernel
-def _best_beside(genes: Ints, inside: Bools, indptr: Ints, neighbours: Ints, best: int) -> int:
+def _best_beside(genes: Ints, inside: Bools, network: _Network, best: int) -> int:
     """The best neighbour of `genes` outside the module, or `best` if none is better."""
     for gene in genes:
-        for entry in range(indptr[gene], indptr[gene + 1]):
-            if neighbours[entry] >= best:
+        if network.first[np.uint32(gene)] >= best:
+            continue
+        for entry in range(network.indptr[gene], network.indptr[gene + 1]):
+            if network.neighbours[entry] >= best:
                 break
-            if not inside[neighbours[entry]]:
-                best = neighbours[entry]
+            if not inside[network.neighbours[entry]]:
+                best = network.neighbours[entry]
     return best
 
 
 @bare_kernel
-def _connector(target: int, inside: Bools, indptr: Ints, neighbours: Ints, z: Floats) -> int:
+def _connector(target: int, inside: Bools, network: _Network, z: Floats) -> int:
     """The middle gene of the two-edge path from the module to `target` with the highest Σz."""
     chosen, highest = len(z), -np.inf
-    for middle in neighbours[indptr[target] : indptr[target + 1]]:
-        for end in neighbours[indptr[middle] : indptr[middle + 1]]:
+    for middle in network.neighbours[network.indptr[target] : network.indptr[target + 1]]:
+        for end in network.neighbours[network.indptr[middle] : network.indptr[middle + 1]]:
             if z[middle] + z[end] <= highest:
                 break
             if inside[end]:
