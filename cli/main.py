@@ -53,6 +53,7 @@ def run() -> None:
     process.collect_less()
     if sys.argv[1:2] == ["fit"]:
         process.defer_unused_numpy()
+        process.keep_freed_memory()
         process.without_teardown(main)
     else:
         main()

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...runtime import lanes
 from ...runtime.arrays import Bools, Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel, kernel
+from ...runtime.lanes import LANES
 from ..cohort import MISSING
 from .markers import Markers
 
 COMPONENTS = 10
 KRYLOV_STEPS, REFINING_STEPS = 7, 3
-WIDTH = 16
+WIDTH = 2 * LANES
 """Vectors that are multiplied at once: one line of the processor's cache for each person."""
 
 LINKED_ABOVE, NEIGHBOURS = 0.5, 24
@@ -54,24 +56,18 @@ class Standardised:
 
     def covariances(self, vectors: Floats) -> Floats:
         """Its transpose times `sums`, apart from a constant in each column."""
-        back = _lines(len(vectors))
+        back = lanes.aligned((len(vectors), WIDTH), np.float32)
         for part, sums in zip(self._parts, self._sums(vectors), strict=True):
             _multiply(*part, back, sums, True)
         return back[:, : vectors.shape[1]]
 
     def _sums(self, vectors: Floats) -> list[Floats]:
-        padded = _lines(len(vectors))
+        padded = lanes.aligned((len(vectors), WIDTH), np.float32)
         padded[:, : vectors.shape[1]] = vectors
-        sums = [_lines(len(part[-1])) for part in self._parts]
+        sums = [lanes.aligned((len(part[-1]), WIDTH), np.float32) for part in self._parts]
         for part, own in zip(self._parts, sums, strict=True):
             _multiply(*part, padded, own, False)
         return sums
-
-
-def _lines(count: int) -> Floats:
-    """Rows of zeros, each of which lies in one line of the cache."""
-    room = np.zeros((count + 1) * WIDTH, dtype=np.float32)
-    return room[-room.ctypes.data // room.itemsize % WIDTH :][: count * WIDTH].reshape(count, WIDTH)
 
 
 def unlinked(markers: Markers) -> Markers:
@@ -146,24 +142,29 @@ def _multiply(
     transposed: bool,
 ) -> None:
     """Add the matrix times `by_person` to `by_marker`, or its transpose the other way round."""
-    width, reached = by_person.shape[1], starts[rows]
+    reached = np.empty(len(rows), np.uint64)
+    for marker in range(len(rows)):
+        reached[marker] = starts[rows[marker]]
     for limit in range(_TILE, len(by_person) + _TILE, _TILE):
         for marker in range(len(rows)):
-            entry, last = reached[marker], starts[rows[marker] + 1]
+            entry, last = reached[marker], np.uint64(starts[rows[marker] + 1])
+            mean, scale, own = means[marker], scales[marker], marker * WIDTH
+            left, right = lanes.load(by_marker, own), lanes.load(by_marker, own + LANES)
             while entry < last and people[entry] < limit:
-                dosage = means[marker] if dosages[entry] == MISSING else np.float32(dosages[entry])
-                person, value = np.uint32(people[entry]), dosage * scales[marker]
+                value = scale * (mean if dosages[entry] == MISSING else np.float32(dosages[entry]))
+                at, entry = people[entry] * WIDTH, entry + np.uint64(1)
+                a, b = lanes.load(by_person, at), lanes.load(by_person, at + LANES)
                 if transposed:
-                    for lane in range(width):
-                        by_person[person, lane] += value * by_marker[marker, lane]
+                    lanes.store(by_person, at, a + value * left)
+                    lanes.store(by_person, at + LANES, b + value * right)
                 else:
-                    for lane in range(width):
-                        by_marker[marker, lane] += value * by_person[person, lane]
-                entry += 1
+                    left, right = left + value * a, right + value * b
+            lanes.store(by_marker, own, left)
+            lanes.store(by_marker, own + LANES, right)
             reached[marker] = entry
 
 
-@kernel
+@bare_kernel
 def _add_squares(
     starts: Ints, people: Ints, dosages: Ints, rows: Ints, means: Floats, scales: Floats, to: Floats
 ) -> None:

@@ -137,8 +137,9 @@ def _candidates(markers: Markers) -> tuple[Ints, Ints, float]:
     order = np.flatnonzero((carriers > 1) & (carriers <= MOST_MEETINGS))
     order = order[np.argsort(carriers[order], kind="stable")]
     pool = markers.where(np.sort(order[np.cumsum(carriers[order]) <= POOL_PER_PERSON * people]))
-    carried = pool.carried()[np.argsort(pool["carriers"], kind="stable")]
-    partners, shared, screened = _best_partners(carried.indptr, carried.indices, carried.shape[1])
+    carried, rarest = pool.carried(), np.argsort(pool["carriers"], kind="stable")
+    layout = carried.indptr, carried.indices, carried.shape[1]
+    partners, shared, screened = _best_partners(rarest, *layout)
     first, slot = np.nonzero(shared)
     pairs = np.sort(np.column_stack([first, partners[first, slot]]), axis=1)
     once = np.unique(pairs[:, 0] * len(shared) + pairs[:, 1], return_index=True)[1]
@@ -193,11 +194,13 @@ def _set_bits(
 
 
 @kernel
-def _best_partners(starts: Ints, carriers: Ints, people: int) -> tuple[Ints, Ints, Ints]:
+def _best_partners(
+    order: Ints, starts: Ints, carriers: Ints, people: int
+) -> tuple[Ints, Ints, Ints]:
     """For each person: who shares most of their first alleles, how many, and out of how many."""
     alleles = np.empty((people, ALLELES_SCREENED), np.int32)
     screened, spent = np.zeros(people, np.int32), np.zeros(people, np.int32)
-    for allele in range(len(starts) - 1):
+    for allele in order:
         for person in carriers[starts[allele] : starts[allele + 1]]:
             if screened[person] < ALLELES_SCREENED and spent[person] < MOST_MEETINGS:
                 alleles[person, screened[person]] = allele
@@ -206,14 +209,14 @@ def _best_partners(starts: Ints, carriers: Ints, people: int) -> tuple[Ints, Int
 
     partners = np.zeros((people, PARTNERS), np.int64)
     shared = np.zeros((people, PARTNERS), np.int64)
-    counts, met = np.zeros(people, np.int8), np.empty(people + 1, np.int32)
+    counts, met = np.zeros(people, np.int8), np.empty(people + 1, np.uint32)
     for person in range(people):
         meetings = 0
         for allele in alleles[person, : screened[person]]:
-            for entry in range(starts[allele], starts[allele + 1]):
-                met[meetings] = carriers[entry]
-                meetings += counts[carriers[entry]] == 0
-                counts[carriers[entry]] += 1
+            for entry in range(np.uint64(starts[allele]), np.uint64(starts[allele + 1])):
+                other = met[np.uint64(meetings)] = np.uint32(carriers[entry])
+                meetings += counts[other] == 0
+                counts[other] += 1
         counts[person] = weakest = 0
         for other in met[:meetings]:
             if counts[other] > shared[person, weakest]:

@@ -142,7 +142,9 @@ def write_table(frame: pd.DataFrame, path: FilePath, *, digits: int | None = Non
 
 def _written(column: pd.Series, digits: int | None) -> pa.Array:
     if digits and pd.api.types.is_float_dtype(column):
-        return pa.array(["NA" if pd.isna(x) else f"{x:.{digits}g}" for x in column], pa.string())
+        values, style = column.to_numpy(float, na_value=np.nan), f"%.{digits}g"
+        texts = pa.array([style % x for x in values.tolist()], pa.string(), mask=np.isnan(values))
+        return texts.fill_null("NA")
     if pd.api.types.is_bool_dtype(column):
         return pc.if_else(pa.array(column), "True", "False").fill_null("NA")
     cells = _cells(column)

@@ -26,19 +26,16 @@ def dominant_effects(variants: Variants) -> tuple[dict[str, Effect], dict[str, f
     """The effect of each class that the cohort has, and the drift of genes."""
     carriers = variants.carriers
     suspicion = variants.harm / (1 + (carriers.counts / (0.05 * variants.people)) ** 2)
-    counted = carriers.once_per_gene(np.lexsort((-suspicion, carriers.genes)))
-    start = np.append(0, np.cumsum(counted, dtype=np.int32))[carriers.dosages.indptr]
-    layout = carriers.dosages.data[counted], carriers.dosages.indices[counted], start
-    people = sparse.csr_array(layout, shape=carriers.dosages.shape)
+    counted = carriers.once_per_gene(carriers.ranked(suspicion), carriers.truncating)
     bins, edges = count_bins(carriers.counts)
     effects, dispersions = {}, [0.0]
     missense = np.bincount(carriers.genes[~carriers.truncating], minlength=variants.genes)
-    for name, group in (("truncating", carriers.truncating), ("missense", ~carriers.truncating)):
-        if len(rows := np.flatnonzero(group & (np.diff(start) > 0))):
+    for name, (rows, people) in zip(("truncating", "missense"), counted, strict=True):
+        if len(rows):
             present, classes = np.unique(
                 bins[rows] * KINDS + variants.kinds[rows], return_inverse=True
             )
-            sources = variants.sources(rows, classes, people[rows])
+            sources = variants.sources(rows, classes, people)
             kinds, counts = present % KINDS, edges[present // KINDS]
             size = missense if name == "truncating" else np.zeros_like(missense)
             dispersion, log_null, _ = _gene_drift(variants, sources, kinds[classes])
@@ -124,7 +121,7 @@ def _gene_drift(variants: Variants, sources: Sources, kinds: Ints) -> Drift:
     """
     rare = variants.carriers.counts[sources.variants[:, 0]] < constants.FOUNDER_CARRIERS
     rows = np.flatnonzero(rare & (kinds >= SCORE_BINS // 2))
-    people, exposure = sources.people[rows].astype(bool), variants.exposure
+    people, exposure = sources.people[rows], variants.exposure
     counts = np.diff(people.indptr)
     expected = expected_cases(people @ exposure.chance, counts, sources.lean[rows])
     by_source = people @ exposure.is_case.astype(float), counts, expected

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Floats, Ints, owners
 from ...runtime.compiled import kernel
 from .carriers import Carriers
 
@@ -31,17 +31,16 @@ def find_biallelic(carriers: Carriers, harm: Floats, phase: sparse.csr_array | N
     Two variants on one haplotype are no pair. Without phase, they are taken to be on one if they
     come together in several people, and the rarer hardly ever comes alone.
     """
-    rows = np.flatnonzero(harm)
-    rows = rows[np.lexsort((-harm[rows], carriers.genes[rows]))]
-    dosages = carriers.dosages[rows]
+    rows, dosages = carriers.ranked(harm), carriers.dosages
+    # Without phase this is only read, and takes no memory.
     haplotypes = np.zeros(dosages.nnz, dtype=np.int32)
     if phase is not None and dosages.nnz:
-        of_entry = np.repeat(rows, np.diff(dosages.indptr))
+        of_entry = owners(dosages.indptr)
         haplotypes[:] = phase[carriers.rows[of_entry], dosages.indices]
         haplotypes[carriers.flipped[of_entry]] *= -1
     layout = dosages.indptr.astype(np.int64), dosages.indices, dosages.data, haplotypes
-    found = _pairs(carriers.genes[rows], *layout, dosages.shape[1])
-    people, variants, phased = found[:, 0], rows[found[:, 1:3]], found[:, 3]
+    found = _pairs(rows[harm[rows] != 0], carriers.genes, *layout, dosages.shape[1])
+    people, variants, phased = found[:, 0], found[:, 1:3].astype(np.int64), found[:, 3]
     _, pair, together = np.unique(
         variants @ [len(harm), 1], return_inverse=True, return_counts=True
     )
@@ -53,13 +52,13 @@ def find_biallelic(carriers: Carriers, harm: Floats, phase: sparse.csr_array | N
 
 @kernel
 def _pairs(
-    genes: Ints, start: Ints, people: Ints, dosages: Ints, haplotypes: Ints, width: int
+    order: Ints, genes: Ints, start: Ints, people: Ints, dosages: Ints, haplotypes: Ints, width: int
 ) -> Ints:
     """Rows of a person, two variants and whether they are phased. The worst variants come first."""
     found, count = np.empty((len(people), 4), np.int32), 0
-    latest, settled = np.zeros(width, np.int64) - 1, np.zeros(width, np.int64) - 1
-    first, first_haplotype = np.zeros(width, np.int64), np.zeros(width, np.int64)
-    for variant in range(len(genes)):
+    latest, settled = np.full(width, -1, np.int32), np.full(width, -1, np.int32)
+    first, first_haplotype = np.zeros(width, np.int32), np.zeros(width, np.int32)
+    for variant in order:
         for entry in range(start[variant], start[variant + 1]):
             person, haplotype = people[entry], haplotypes[entry]
             if latest[person] != genes[variant]:

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ...cohort.alleles import allele_counts, minor_dosages
 from ...cohort.cohort import MISSING, Cohort
 from ...cohort.quality.markers import chromosome_kinds
 from ...runtime.arrays import Bools, Floats, Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel, kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +54,26 @@ class Carriers:
         """Each variant's number of carriers among these people."""
         return self.total(people.astype(float)).astype(np.int64)
 
-    def once_per_gene(self, variants: Ints) -> Bools:
-        """By entry of `dosages`, whether it is the person's first among these variants of a gene.
+    def ranked(self, scores: Floats) -> Ints:
+        """The variants by gene, and within one by falling score. Scores take few values."""
+        codes, values = pd.factorize(-scores, sort=True)
+        return np.argsort(self.genes.astype(np.int64) * len(values) + codes, kind="stable")
 
-        `variants` must keep each gene's together.
-        """
+    def once_per_gene(self, order: Ints, groups: Bools) -> list[tuple[Ints, sparse.csr_array]]:
+        """Count a person once in a gene, for their first variant in an `order` that keeps each
+        gene's together. For the variants in `groups`, then the rest: those that still have a
+        carrier, and their carriers."""
         start, people = self.dosages.indptr.astype(np.int64), self.dosages.indices
-        return _first_mentions(variants, self.genes, start, people, self.dosages.shape[1])
+        first, counts = _first_mentions(order, self.genes, start, people, self.dosages.shape[1])
+        found = []
+        for group in (groups, ~groups):
+            rows = np.flatnonzero(group & (counts > 0))
+            ends = np.append(0, np.cumsum(counts[rows])).astype(people.dtype)
+            kept = np.empty(ends[-1] + 1, people.dtype)
+            _keep_marked(rows, start, people, first, kept)
+            layout = np.ones(ends[-1], dtype=bool), kept[:-1], ends
+            found.append((rows, sparse.csr_array(layout, (len(rows), self.dosages.shape[1]))))
+        return found
 
     def by_gene(self, counted: Bools, is_case: Bools, genes: int) -> Ints:
         """Two rows: each gene's cases, and its controls, who carry any counted variant."""
@@ -110,23 +124,42 @@ def _totals(start: Ints, people: Ints, values: Floats) -> Floats:
 
 
 @kernel
-def _first_mentions(variants: Ints, genes: Ints, start: Ints, people: Ints, width: int) -> Bools:
-    first, latest_gene = np.zeros(len(people), np.bool_), np.zeros(width, np.int64) - 1
+def _first_mentions(
+    variants: Ints, genes: Ints, start: Ints, people: Ints, width: int
+) -> tuple[Bools, Ints]:
+    """By entry, whether it is the person's first in the gene; and by variant, how many are."""
+    first, latest_gene = np.empty(len(people), np.bool_), np.zeros(width, np.int32)
+    counts = np.empty(len(variants), np.int32)
     for variant in variants:
-        for entry in range(start[variant], start[variant + 1]):
-            first[entry] = latest_gene[people[entry]] != genes[variant]
-            latest_gene[people[entry]] = genes[variant]
-    return first
+        count, mark = 0, genes[variant] + 1
+        for entry in range(np.uint64(start[variant]), np.uint64(start[variant + 1])):
+            first[entry] = is_first = latest_gene[np.uint32(people[entry])] != mark
+            latest_gene[np.uint32(people[entry])], count = mark, count + is_first
+        counts[variant] = count
+    return first, counts
+
+
+@bare_kernel
+def _keep_marked(variants: Ints, start: Ints, people: Ints, marked: Bools, kept: Ints) -> None:
+    """`kept` has room for one more, which spares a branch."""
+    count = 0
+    for variant in variants:
+        for entry in range(np.uint64(start[variant]), np.uint64(start[variant + 1])):
+            kept[np.uint64(count)] = people[entry]
+            count += marked[entry]
 
 
 @kernel
 def _people_by_gene(
     variants: Ints, of_variant: Ints, start: Ints, people: Ints, is_case: Bools, genes: int
 ) -> Ints:
-    counts, latest_gene = np.zeros((2, genes), np.int64), np.zeros(len(is_case), np.int64) - 1
+    counts, latest_gene = np.zeros((2, genes), np.int64), np.zeros(len(is_case), np.int32)
     for variant in variants:
-        gene = of_variant[variant]
-        for entry in range(start[variant], start[variant + 1]):
-            counts[1 - is_case[people[entry]], gene] += latest_gene[people[entry]] != gene
-            latest_gene[people[entry]] = gene
+        gene, found, cases = of_variant[variant], 0, 0
+        for entry in range(np.uint64(start[variant]), np.uint64(start[variant + 1])):
+            person = np.uint32(people[entry])
+            is_first, latest_gene[person] = latest_gene[person] != gene + 1, gene + 1
+            found, cases = found + is_first, cases + (is_first & is_case[person])
+        counts[0, gene] += cases
+        counts[1, gene] += found - cases
     return counts
