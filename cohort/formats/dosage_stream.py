@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from ...runtime.arrays import Ints
-from ...runtime.compiled import kernel
+from ...runtime.compiled import bare_kernel
 from ...runtime.limits import check_size
 from ...runtime.progress import step
 from ..annotation.columns import Texts
@@ -121,7 +121,7 @@ def _matrix(
     return sparse.csr_array((dosages, columns, ends), shape=shape)
 
 
-@kernel
+@bare_kernel
 def _has_repeats(ends: Ints, columns: Ints, last_row: Ints) -> bool:
     for row in range(len(ends) - 1):
         for entry in range(ends[row], ends[row + 1]):
@@ -131,24 +131,30 @@ def _has_repeats(ends: Ints, columns: Ints, last_row: Ints) -> bool:
     return False
 
 
-@kernel
-def _mixed(code: int, byte: int) -> int:
-    code = (code ^ byte) * 0x2545F491
-    return (code ^ code >> 29) & 0x7FFFFFFF
+@bare_kernel
+def _hashed(code: int, byte: int) -> int:
+    return code * 33 + byte
 
 
-@kernel
+@bare_kernel
+def _mixed(code: int) -> int:
+    """The end of a hash, which makes its low bits depend on all."""
+    return (code * 0x2545F4914F6CDD1D >> 32) & 0x7FFFFFFF
+
+
+@bare_kernel
 def _fill(spelled: Ints, slots: Ints) -> None:
     for person in range(len(spelled)):
         code = 0
         for byte in spelled[person]:
-            code = _mixed(code, byte) if byte else code
+            code = _hashed(code, byte) if byte else code
+        code = _mixed(code)
         while slots[code & (len(slots) - 1)] >= 0:
             code += 1
         slots[code & (len(slots) - 1)] = person
 
 
-@kernel
+@bare_kernel
 def _look_up(text: Ints, spans: Ints, slots: Ints, spelled: Ints, found: Ints) -> None:
     mask, width = len(slots) - 1, spelled.shape[1]
     # A pass with no branches lets the processor wait for many cache misses at once.
@@ -160,14 +166,16 @@ def _look_up(text: Ints, spans: Ints, slots: Ints, spelled: Ints, found: Ints) -
             person = found[row]
             same = length == width or (length < width and spelled[person, length] == 0)
             for index in range(min(length, width)):
-                same &= spelled[person, index] == text[start + index]
+                if spelled[np.uint32(person), index] != text[np.uint64(start + index)]:
+                    same = False
+                    break
             if same:
                 break
             code += 1
             found[row] = slots[code & mask]
 
 
-@kernel
+@bare_kernel
 def _parse(text: Ints, people: Ints, dosages: Ints, runs: Ints) -> tuple[int, int]:
     """Returns the number of rows, or -1 for untidy text, and that of runs.
 
@@ -176,24 +184,27 @@ def _parse(text: Ints, people: Ints, dosages: Ints, runs: Ints) -> tuple[int, in
     at = rows = found = 0
     while at < len(text):
         start = at
-        while text[at] > _NEWLINE:
+        while text[np.uint64(at)] > _NEWLINE:
             at += 1
         if text[at] != _TAB or at == start:
             return -1, 0
         same = found > 0 and at - start == runs[found - 1, 1] - runs[found - 1, 0]
-        for index in range(at - start if same else 0):
-            same &= text[start + index] == text[runs[found - 1, 0] + index]
+        back = start - runs[found - 1, 0] if same else 0
+        for index in range(start, at):
+            if text[np.uint64(index)] != text[np.uint64(index - back)]:
+                same = False
+                break
         if not same:
             runs[found, 0], runs[found, 1], runs[found, 2] = start, at, rows
             found += 1
 
         start = at = at + 1
         code = 0
-        while text[at] > _NEWLINE:
-            code, at = _mixed(code, text[at]), at + 1
+        while text[np.uint64(at)] > _NEWLINE:
+            code, at = _hashed(code, text[np.uint64(at)]), at + 1
         if text[at] != _TAB or at == start:
             return -1, 0
-        people[rows, 0], people[rows, 1], people[rows, 2] = start, at, code
+        people[rows, 0], people[rows, 1], people[rows, 2] = start, at, _mixed(code)
 
         if _ZERO <= text[at + 1] <= _TWO and text[at + 2] == _NEWLINE:
             dosages[rows], at = text[at + 1] - _ZERO, at + 3

@@ -20,7 +20,7 @@ LINKED_ABOVE, NEIGHBOURS = 0.5, 24
 """A marker is left out if its r² with one of so many markers before it is above this."""
 
 _SKETCHES = 2
-_TILE = 8192
+_TILE = 32_768
 """People who are taken at a time, so that their vectors stay in the cache."""
 
 

@@ -209,8 +209,11 @@ def _best_partners(
 
     partners = np.zeros((people, PARTNERS), np.int64)
     shared = np.zeros((people, PARTNERS), np.int64)
-    counts, met = np.zeros(people, np.int8), np.empty(people + 1, np.uint32)
+    counts, met = np.zeros(people, np.int8), np.empty(people + ALLELES_SCREENED, np.uint32)
     for person in range(people):
+        # A first look at each allele lets the processor wait for all those cache misses at once.
+        for slot in range(screened[person]):
+            met[slot] = carriers[starts[alleles[person, slot]]]
         meetings = 0
         for allele in alleles[person, : screened[person]]:
             for entry in range(np.uint64(starts[allele]), np.uint64(starts[allele + 1])):
