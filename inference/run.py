@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 from ..cohort.cohort import Cohort
 from ..runtime.arrays import Floats
 from ..runtime.reuse import reused
-from ..runtime.threads import Workers
+from ..runtime.threads import SERIAL, Workers
 from .calibrated.model import CalibratedModel
 from .checks import cautions, check
 from .engine.schedule import Solution, solve
@@ -59,7 +59,7 @@ def run_model(cohort: Cohort, settings: Settings) -> Run:
         carriers = reused(lambda: find_carriers(cohort), *data)
         outliers = cohort_outliers(cohort, batch, workers, as_published=model == "paper")
         prepared = perf_counter()
-        built = build_model(cohort, carriers, outliers, settings)
+        built = build_model(cohort, carriers, outliers, settings, workers)
         schedule = replace(built.schedule, max_sweeps=settings.max_sweeps)
         solution = solve(built.factors, schedule, workers)
         reading = built.read(solution.beliefs)
@@ -72,7 +72,11 @@ def run_model(cohort: Cohort, settings: Settings) -> Run:
 
 
 def build_model(
-    cohort: Cohort, carriers: Carriers, outliers: Outliers, settings: Settings
+    cohort: Cohort,
+    carriers: Carriers,
+    outliers: Outliers,
+    settings: Settings,
+    workers: Workers = SERIAL,
 ) -> PaperModel | CalibratedModel:
     """The factor graph."""
     weights = _gene_weights(cohort)
@@ -86,7 +90,12 @@ def build_model(
             settings=settings,
         )
     return CalibratedModel(
-        cohort, carriers, outliers, gene_weights=weights, expected_genes=settings.expected_genes
+        cohort,
+        carriers,
+        outliers,
+        gene_weights=weights,
+        expected_genes=settings.expected_genes,
+        workers=workers,
     )
 
 

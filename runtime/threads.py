@@ -7,6 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
+from .arrays import Floats
+
 Result = TypeVar("Result")
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
@@ -24,14 +28,27 @@ class Workers:
 
     def map(self, work: Callable[[slice], Result], total: int, size: int) -> list[Result]:
         """`work` on each consecutive slice, `size` long, of range(total)."""
-        blocks = [slice(start, min(start + size, total)) for start in range(0, total, size)]
+        blocks = _blocks(total, size)
         if self.threads == 1 or len(blocks) < 2:
             return [work(block) for block in blocks]
         with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(work, blocks))
 
+    def each(self, *tasks: Callable[[], None]) -> None:
+        """Tasks that do not depend on each other."""
+        self.map(lambda block: tasks[block.start](), len(tasks), 1)
+
+    def total(self, work: Callable[[slice], Floats], total: int, size: int) -> Floats:
+        """The sum of what `map` would give, with only a few of its terms held at a time."""
+        with streaming(self.threads if total > size else 1) as in_order:
+            return np.asarray(sum(in_order(work, _blocks(total, size))))
+
 
 SERIAL = Workers()
+
+
+def _blocks(total: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, total)) for start in range(0, total, size)]
 
 
 def rows_per_block(columns: int) -> int:

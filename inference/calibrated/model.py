@@ -8,6 +8,7 @@ from scipy.special import expit, logit
 from ...cohort.cohort import Cohort
 from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.reuse import reused
+from ...runtime.threads import Workers
 from .. import constants
 from ..engine.beliefs import Beliefs
 from ..engine.factors import Model
@@ -57,12 +58,15 @@ class CalibratedModel:
         *,
         gene_weights: Floats,
         expected_genes: float,
+        workers: Workers,
     ) -> None:
         people, genes = describe_people(cohort), len(cohort.genes)
         self._people, self._parts = people, Parts(cohort.is_case, genes, outliers)
         self._downstream = False
-        self._add_variants(cohort, carriers)
-        self._add_expression(cohort, outliers)
+        workers.each(
+            lambda: self._add_variants(cohort, carriers),
+            lambda: self._add_expression(cohort, outliers),
+        )
         link = GradedLink(people.is_case, people.case_chance)
         channels = [one for one in (self._parts.by_variants, self._parts.by_expression) if one]
         self._genes = CalibratedGenes(channels, link.gain, genes)

@@ -78,7 +78,7 @@ def _noise_scale(z: Floats, workers: Workers) -> Floats:
         return _fourth_powers(z[block], scale, constants.CLIP)
 
     for _ in range(RESCALINGS if len(z) >= FEWEST_GENES_TO_RESCALE else 0):
-        powers, counts = np.sum(workers.map(moments, len(z), rows_per_block(z.shape[1])), axis=0)
+        powers, counts = workers.total(moments, len(z), _rows_per_product(z))
         width = (powers / np.maximum(counts, 1)) ** (1 / 4)
         allowed = max(np.median(width) * (1 + 1 / np.sqrt(len(z))), 1e-9)
         step = allowed / np.maximum(width, allowed)
@@ -108,12 +108,12 @@ def latent_factors(
     # The random start is tied to the genes' names, so no order of rows or columns changes it.
     start = np.empty((genes, most + 4), dtype=np.float32)
     start[gene_order] = np.random.default_rng(0).standard_normal(start.shape)
-    rows = rows_per_block(people)
     # A noisy sample would otherwise become a factor of its own.
     scale = _noise_scale(z, workers)
-    image = np.sum(
-        workers.map(lambda b: _clipped(z[b] * scale, constants.CLIP).T @ start[b], genes, rows),
-        axis=0,
+    image = workers.total(
+        lambda block: _clipped(z[block] * scale, constants.CLIP).T @ start[block],
+        genes,
+        _rows_per_product(z),
     )
     free = people - removed
     edge = (1 + constants.NOISE_MARGIN) * (np.sqrt(genes) + np.sqrt(free)) ** 2 * people / free
@@ -132,7 +132,12 @@ def _covariance_times(z: Floats, scale: Floats, basis: Floats, workers: Workers)
         clipped = _clipped(z[block] * scale, constants.CLIP)
         return clipped.T @ (clipped @ basis)
 
-    return np.asarray(np.sum(workers.map(multiply, len(z), rows_per_block(z.shape[1])), axis=0))
+    return workers.total(multiply, len(z), _rows_per_product(z))
+
+
+def _rows_per_product(z: Floats) -> int:
+    """Enough that a block's product, which has a row for each person, is small beside it."""
+    return max(rows_per_block(z.shape[1]), 256)
 
 
 @kernel

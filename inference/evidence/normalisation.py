@@ -24,12 +24,13 @@ def quantile_normalise(values: Floats, *, workers: Workers = SERIAL) -> Floats:
     width = max(16, rows_per_block(genes))
 
     def rank(block: slice) -> Floats:
-        columns = np.array(values[:, block].T, dtype=result.dtype, order="C")
+        # Copied as it lies and then turned, a block crosses each page of memory only once.
+        columns = np.array(values[:, block].copy(order="K").T, dtype=result.dtype, order="C")
         total = _rank_in_place(columns, _order(columns))
-        result[:, block] = columns.T
+        result[:, block] = columns.T.copy()
         return total
 
-    totals = np.sum(workers.map(rank, samples, width), axis=0)
+    totals = workers.total(rank, samples, width)
     target = totals[:-1] / max(totals[-1], 1)
     workers.map(lambda block: _look_up(result[block], target), genes, rows_per_block(samples))
     return result
