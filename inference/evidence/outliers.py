@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...cohort.cohort import Cohort
 from ...cohort.scale import log_scale
-from ...runtime.arrays import Bools, Floats, Ints, owners
+from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.threads import Workers, rows_per_block
 from .normalisation import quantile_normalise, robust_z
 
@@ -29,25 +29,21 @@ class Outliers:
         measured: by gene, the number of people with a value.
         measured_cases: by gene, the number of cases among them.
         spread: by gene, the natural log fold change that is one unit of e; 1 where not known.
+        clear: low and high, by cases and controls, by gene: the outliers from `COUNTED_Z` on.
     """
 
     z: sparse.csr_array
     measured: Floats
     measured_cases: Floats
     spread: Floats
+    clear: Ints
 
     def on_the_cases_side(self, is_case: Bools) -> tuple[Ints, Bools]:
         """Each gene's clear outliers in cases and in controls, and whether they are the high ones.
 
         The side is that on which cases most exceed their share.
         """
-        clear = np.flatnonzero(np.abs(self.z.data) >= COUNTED_Z)
-        keys = 4 * owners(self.z.indptr)[clear] + 2 * (self.z.data[clear] > 0)
-        keys += ~is_case[self.z.indices[clear]]
-        down, up = (
-            np.bincount(keys, minlength=4 * self.z.shape[0]).reshape(-1, 2, 2).transpose(1, 2, 0)
-        )
-        contrast = np.array([(~is_case).sum(), -is_case.sum()])
+        (down, up), contrast = self.clear, np.array([(~is_case).sum(), -is_case.sum()])
         upward = contrast @ up >= contrast @ down
         return np.where(upward, up, down), upward
 
@@ -86,10 +82,10 @@ def find_outliers(
     """Gather the outliers of standardised expression, whose rows are the cohort's table's."""
     genes, people = len(cohort.genes), len(cohort.samples)
     measured, spreads = np.zeros((2, genes)), np.ones(genes)
+    clear = np.zeros((2, 2, genes), dtype=np.int64)
     if z is None or cohort.expression is None:
-        return Outliers(
-            sparse.csr_array((genes, people), dtype=np.float32), measured[0], measured[1], spreads
-        )
+        none = sparse.csr_array((genes, people), dtype=np.float32)
+        return Outliers(none, measured[0], measured[1], spreads, clear)
     rows = cohort.expression_genes
     columns = cohort.expression_samples.astype(np.int32)
     is_case = cohort.is_case[columns]
@@ -101,12 +97,14 @@ def find_outliers(
         if absent.any():
             measured[:, rows[block]] -= [absent.sum(axis=1), absent[:, is_case].sum(axis=1)]
         found = np.flatnonzero(np.abs(values) >= OUTLIER_FROM)
-        start = np.searchsorted(found, np.arange(len(values) + 1) * len(columns))
-        layout = values.ravel()[found], columns[found % len(columns)], start
-        return sparse.csr_array(layout, shape=(len(values), people))
+        (row, column), e = np.divmod(found, len(columns)), values.ravel()[found]
+        keys = ((2 * (e > 0) + ~is_case[column]) * len(values) + row)[np.abs(e) >= COUNTED_Z]
+        clear[:, :, rows[block]] = np.bincount(keys, minlength=4 * len(values)).reshape(2, 2, -1)
+        start = np.searchsorted(row, np.arange(len(values) + 1)).astype(np.int32)
+        return sparse.csr_array((e, columns[column], start), shape=(len(values), people))
 
     blocks = workers.map(gather, len(z), rows_per_block(z.shape[1]))
     stacked = sparse.vstack([*blocks, sparse.csr_array((1, people), dtype=z.dtype)], format="csr")
     source = np.full(genes, len(z))
     source[rows] = np.arange(len(z))
-    return Outliers(stacked[source], measured[0], measured[1], spreads)
+    return Outliers(stacked[source], measured[0], measured[1], spreads, clear)

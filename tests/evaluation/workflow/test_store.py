@@ -26,7 +26,7 @@ def test_an_array_survives(tmp_path_factory, array):
         assert found.dtype.newbyteorder("=") == expected.dtype.newbyteorder("=")
 
 
-def test_three_decimals_take_under_half_the_room_and_lose_nothing(tmp_path):
+def test_three_decimals_take_half_the_room_and_lose_nothing(tmp_path):
     levels = np.random.default_rng(0).normal(8, 1, (700, 500)).astype(np.float32).round(3)
     save([levels], tmp_path / "levels")
     assert (tmp_path / "levels").stat().st_size < levels.nbytes / 2
