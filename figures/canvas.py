@@ -35,6 +35,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titley": 1.0,
 }
 _DPI = 160
+_PNG = {"compress_level": 2}
 _FOOTNOTE_CHARACTERS_PER_INCH = 17
 
 
@@ -71,4 +72,4 @@ def save_figure(figure: Figure, stem: Path, stamp: str = "") -> None:
     with atomic_file(stem.with_name(f"{stem.name}.pdf")) as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})
     with atomic_file(stem.with_name(f"{stem.name}.png")) as scratch:
-        figure.savefig(scratch, dpi=_DPI, metadata={"Comment": stamp})
+        figure.savefig(scratch, dpi=_DPI, metadata={"Comment": stamp}, pil_kwargs=_PNG)

@@ -114,6 +114,9 @@ RESULTS = (
     ),
 )
 
+WITHOUT_STATISTICS = ("leaderboard", "leaderboard_matched", "sensitivity", "n_precision", "qq")
+"""Results that need neither statsmodels nor seaborn, whose import takes as long as two figures."""
+
 DIAGRAMS = (
     Entry(
         "factor_graph",

@@ -6,20 +6,23 @@ import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..evaluation.table import read_metrics
 from ..evaluation.workflow.pages import write_pages
-from .catalogue import DIAGRAMS, drawing_code, images, result_figures
+from .catalogue import DIAGRAMS, WITHOUT_STATISTICS, drawing_code, images, result_figures
 from .entry import Entry
 
 Task = Callable[[], None]
 
 _PNG_HEADER_BYTES = 512
+
+_queue: list[Any] = []
+"""In a worker: the tasks, and the shared range of those that no one has taken."""
 
 
 def draw_diagrams(*, folder: str) -> None:
@@ -51,7 +54,8 @@ def figures_of(metrics: pd.DataFrame) -> list[Entry]:
 def _outdated_results(metrics: Path, folder: Path) -> list[Task]:
     table = read_metrics(metrics)
     data = hashlib.sha256(metrics.read_bytes()).hexdigest()
-    return _outdated(figures_of(table), folder, table, data)
+    entries = sorted(figures_of(table), key=lambda entry: entry.name in WITHOUT_STATISTICS)
+    return _outdated(entries, folder, table, data)
 
 
 def _outdated(
@@ -65,9 +69,7 @@ def _outdated(
         png, pdf = images([entry], folder)
         if not (pdf.is_file() and png.is_file() and stamp.encode() in _header(png)):
             print(f"drawing {entry.name}", flush=True)
-            tasks.append(
-                partial(import_module(".render", __package__).render, entry, metrics, folder, stamp)
-            )
+            tasks.append(partial(_render, entry, metrics, folder, stamp))
     return tasks
 
 
@@ -76,12 +78,33 @@ def _header(png: Path) -> bytes:
         return file.read(_PNG_HEADER_BYTES)
 
 
+def _render(*arguments: Any) -> None:
+    from .render import render
+
+    render(*arguments)
+
+
 def _run(tasks: list[Task], workers: int) -> None:
-    """Forked workers inherit the imports. Only on Linux is it safe to fork after them."""
+    """Workers take tasks from both ends, so that some never import what only the first need.
+
+    They are forked, which only on Linux is safe after imports.
+    """
     if workers == 1 or len(tasks) < 2 or sys.platform != "linux":
         for task in tasks:
             task()
         return
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-        for submitted in [pool.submit(task) for task in tasks]:
-            submitted.result()
+    context = multiprocessing.get_context("fork")
+    queue = tasks, context.Array("i", [0, len(tasks)])
+    with ProcessPoolExecutor(workers, context, _queue.extend, (queue,)) as pool:
+        list(pool.map(_work, [number % 2 == 0 for number in range(workers)]))
+
+
+def _work(from_front: bool) -> None:
+    tasks, ends = _queue
+    while True:
+        with ends.get_lock():
+            if ends[0] == ends[1]:
+                return
+            taken = ends[0] if from_front else ends[1] - 1
+            ends[:] = (taken + 1, ends[1]) if from_front else (ends[0], taken)
+        tasks[taken]()

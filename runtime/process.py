@@ -15,6 +15,11 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 def collect_less() -> None:
     """Imports make many objects and little garbage, and a search of them for cycles is slow."""
     gc.set_threshold(1_000_000)
+    exit_without_collecting()
+
+
+def exit_without_collecting() -> None:
+    """Python would make one more such search on its way out."""
     atexit.register(gc.freeze)
 
 

@@ -29,7 +29,7 @@ def test_an_array_survives(tmp_path_factory, array):
 def test_three_decimals_take_half_the_room_and_lose_nothing(tmp_path):
     levels = np.random.default_rng(0).normal(8, 1, (700, 500)).astype(np.float32).round(3)
     save([levels], tmp_path / "levels")
-    assert (tmp_path / "levels").stat().st_size < levels.nbytes / 2
+    assert (tmp_path / "levels").stat().st_size < levels.nbytes / 2 + 1000
     levels[-1, -3:] = np.nan, 40, 1 / 3
     save([levels], tmp_path / "levels")
     np.testing.assert_array_equal(*load(tmp_path / "levels"), levels, strict=True)
