@@ -34,4 +34,4 @@ if __name__ == "__main__":
     process.keep_freed_memory()
     process.collect_less()
     process.defer_unused_numpy()
-    sys.exit(main(*sys.argv[1:]))
+    process.without_teardown(lambda: sys.exit(main(*sys.argv[1:])))

@@ -49,7 +49,7 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def run() -> None:
-    """`main`, in a process of its own. Only `fit` is sure to run none of the user's code."""
+    """`main`, in a process of its own. `fit` is the command that must feel instant."""
     process.collect_less()
     if sys.argv[1:2] == ["fit"]:
         process.defer_unused_numpy()

@@ -191,10 +191,15 @@ class Cohort:
             expression=None if "expression" in inputs else self.expression,
             network=None if "network" in inputs else self.network,
         )
+        known = {name: vars(self)[name] for name in INDEXES if name in vars(self)}
+        if "network" in inputs:
+            known.pop("adjacency", None)
         if {"variants", "expression"}.isdisjoint(inputs):
-            # The genes are the same, so what was worked out of them still holds.
-            same = {*INDEXES} - ({"adjacency"} if "network" in inputs else set())
-            vars(less).update({name: vars(self)[name] for name in same & vars(self).keys()})
+            vars(less).update(known)
+        elif "adjacency" in known:
+            # Matching the network's names again would take longer than a small fit.
+            kept = self.genes.get_indexer(less.genes)
+            vars(less)["adjacency"] = self.adjacency[kept][:, kept]
         return less
 
     def take(self, rows: Ints) -> Self:

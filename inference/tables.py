@@ -45,9 +45,8 @@ def gene_table(
 
 def false_discovery_rates(log_odds: Floats) -> Floats:
     """For each gene, the expected share of false genes among those at least as likely."""
-    ascending = np.sort(-log_odds)
-    rates = np.cumsum(expit(ascending)) / np.arange(1, len(ascending) + 1)
-    return np.asarray(rates[np.searchsorted(ascending, -log_odds, side="right") - 1])
+    ascending, places, counts = np.unique(-log_odds, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(expit(ascending) * counts) / np.cumsum(counts))[places])
 
 
 def patient_table(

@@ -47,15 +47,16 @@ def load_before(builder: Any, memory: Memory, index: Any, stop: Any) -> Any:
 
 
 def gather_before(builder: Any, memory: Memory, places: Memory, index: Any, stop: Any) -> Any:
-    """A masked load of the places, then a masked gather."""
-    (address, vector), mask = _address(builder, places, index), _before(builder, index, stop)
-    offsets = _masked(builder, "load", places, vector, (address, _INDEX(1), mask, vector(None)))
-    vector = ir.VectorType(memory.start.type.pointee, LANES)
-    offsets = builder.mul(builder.sext(offsets, _BITS), _all(memory.dtype.bitwidth // 8))
-    addresses = builder.add(spread(builder, builder.ptrtoint(memory.start, _BITS.element)), offsets)
-    addresses = builder.inttoptr(addresses, ir.VectorType(memory.start.type, LANES))
-    arguments = addresses, _INDEX(1), mask, vector(None)
-    return _widened(builder, _masked(builder, "gather", memory, vector, arguments), memory)
+    """Eight plain loads, which beat the gather instruction. Lanes past the end repeat the last."""
+    last = builder.sub(stop, stop.type(1))
+    values = ir.Constant(ir.VectorType(memory.start.type.pointee, LANES), ir.Undefined)
+    for lane in range(LANES):
+        at = builder.add(index, index.type(lane))
+        at = builder.select(builder.icmp_signed("<", at, last), at, last) if lane else index
+        place = builder.load(builder.gep(places.start, [at]))
+        value = builder.load(builder.gep(memory.start, [place]))
+        values = builder.insert_element(values, value, _INDEX(lane))
+    return before(builder, index, stop, _widened(builder, values, memory), _all(0.0))
 
 
 def store(builder: Any, memory: Memory, index: Any, values: Any) -> None:
@@ -181,8 +182,7 @@ def _widened(builder: Any, values: Any, memory: Memory) -> Any:
 
 def _masked(builder: Any, verb: str, memory: Memory, result: Any, arguments: Any) -> Any:
     kind = "f" if isinstance(memory.dtype, types.Float) else "i"
-    name = f"llvm.masked.{verb}.v{LANES}{kind}{memory.dtype.bitwidth}."
-    name += f"v{LANES}p0" if verb == "gather" else "p0"
+    name = f"llvm.masked.{verb}.v{LANES}{kind}{memory.dtype.bitwidth}.p0"
     signature = ir.FunctionType(result, [one.type for one in arguments])
     declared = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
     return builder.call(declared, arguments)

@@ -117,7 +117,7 @@ def load_before(array: NDArray[Any], index: int, stop: int) -> Lanes:
 
 @_compiled(lane_code.gather_before, _LANES, types.Array, types.Array, types.intp, types.intp)
 def gather_before(array: NDArray[Any], places: Ints, index: int, stop: int) -> Lanes:
-    """The same, for the elements at the places that `places` lists from `index` on."""
+    """The same, for the elements at the places that `places` lists from `index` < `stop` on."""
     return load_before(array.reshape(-1)[places[index:stop][:LANES]], 0, stop - index)
 
 

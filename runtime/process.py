@@ -43,21 +43,24 @@ def keep_freed_memory() -> None:
         mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
-def without_teardown(main: Callable[[], None]) -> None:
-    """Run `main`. If it succeeds, end once its exit handlers have run, without freeing objects."""
-    succeeded = False
-
-    @atexit.register
-    def end() -> None:
-        with suppress(AttributeError, OSError, ValueError):  # Python then reports a closed stream
-            if succeeded:
-                sys.stdout.flush()
-                sys.stderr.flush()
-                os._exit(0)
-
+def without_teardown(main: Callable[[], object]) -> None:
+    """Run `main`. If it succeeds, end once the exit handlers have run, without freeing objects."""
+    atexit.register(_end)
     try:
         main()
-    except SystemExit as leaving:
-        if leaving.code:
-            raise
-    succeeded = True
+    except BaseException as leaving:
+        if not isinstance(leaving, SystemExit) or leaving.code:
+            keep_teardown()
+        raise
+
+
+def keep_teardown() -> None:
+    """End as Python does after all: a user's code may count on it to close a file."""
+    atexit.unregister(_end)
+
+
+def _end() -> None:
+    with suppress(AttributeError, OSError, ValueError):  # Python then reports the closed stream
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)

@@ -97,7 +97,7 @@ def drift(cases: Ints, carriers: Ints, expected: Floats, *, heavy: bool = True) 
     """
     if not len(cases):
         return Drift(0.0, np.zeros(0), 0.0)
-    share = np.clip(expected / np.maximum(carriers, 1e-9), 1e-4, 1 - 1e-4)
+    share: Floats = np.clip(expected / np.maximum(carriers, 1e-9), 1e-4, 1 - 1e-4)
     # A lean that all rows share must not pass for drift.
     say = 1 / (1 + carriers / 4)
     offset = say @ (cases - expected) / (say @ (carriers * share * (1 - share)) + 1)

@@ -85,7 +85,7 @@ class Likelihood:
         exclusive: bool = False,
     ) -> None:
         self.ratios, self.sources = ratios, sources
-        used = functional.reshape(len(functional), -1, LANES).any(axis=2)
+        used = functional.reshape(len(functional), -1, LANES).sum(axis=2) > 0
         spans = LANES * np.column_stack([used.argmax(1), used.shape[1] - used[:, ::-1].argmax(1)])
         excess = np.tile(ratios - 1, LANES // len(ratios))
         self._grid = _Grid(excess, lanes.padded(functional), spans, exclusive)
@@ -206,8 +206,8 @@ def _settle(
                         log_below + lanes.log(below),
                     )
                     above, below, pending, in_logs = lanes.full(1), lanes.full(1), 0, True
-            scale = 1 / below
-            ratio = above * scale
+            scale: Lanes = 1 / below
+            ratio: Lanes = above * scale
             if in_logs or cases > 1:
                 log_below = log_below + lanes.log(below)
                 ratio = lanes.exp(lanes.minimum(log_above + lanes.log(above) - log_below, 1))

@@ -89,26 +89,26 @@ def send_to_people(genes: Ints, graph: Graph, cells: Cells, log_odds: Floats, st
 
 @kernel
 def replies(moments: Floats, terms: Floats, ratio: float) -> Floats:
-    """People by the coefficients that `send_to_cells` takes.
+    """The coefficients that `send_to_cells` takes, by person.
 
     With a cell of odds q divided out, P(k) is (1 + q) Σ (-q)^j P(k - j), and E[ratio^k] grows by
-    (1 + q) / (1 + ratio q). A row holds the geometric and the constant term, then for each power
-    of -q its coefficients in E[φ4(k)] and in E[φ4(k + 1)], and last the message at q = 0.
+    (1 + q) / (1 + ratio q). The rows are the geometric and the constant term, then for each
+    power of -q its coefficients in E[φ4(k)] and in E[φ4(k + 1)], and last the message at q = 0.
     """
     head = terms.shape[1] - 2
-    rows = np.empty((len(terms), 2 * head + 3))
+    rows = np.empty((2 * head + 3, len(terms)))
     for person in range(len(terms)):
-        rows[person, 0] = geometric = terms[person, head] * moments[person, head]
-        rows[person, 1] = constant = terms[person, head + 1]
+        rows[0, person] = geometric = terms[person, head] * moments[person, head]
+        rows[1, person] = constant = terms[person, head + 1]
         for power in range(head):
             now, then = terms[person, power] * moments[person, 0], 0.0
             for count in range(power + 1, head):
                 now += terms[person, count] * moments[person, count - power]
                 then += terms[person, count] * moments[person, count - power - 1]
-            rows[person, 2 + 2 * power], rows[person, 3 + 2 * power] = now, then
-        now = geometric + constant + rows[person, 2]
-        then = geometric * ratio + constant + rows[person, 3]
-        rows[person, 2 * head + 2] = then / now if now > VANISHED else ratio
+            rows[2 + 2 * power, person], rows[3 + 2 * power, person] = now, then
+        now = geometric + constant + rows[2, person]
+        then = geometric * ratio + constant + rows[3, person]
+        rows[2 * head + 2, person] = then / now if now > VANISHED else ratio
     return rows
 
 
@@ -117,22 +117,28 @@ def send_to_cells(
     genes: Ints, graph: Graph, cells: Cells, gain: Floats, ratio: float, rows: Floats
 ) -> None:
     """The message from φ4 to each G: E[φ4(k + 1)] / E[φ4(k)], with k the other genes' count."""
-    last = np.uint64(rows.shape[1] - 1)
+    people = graph.cell_person
     for gene in genes:
-        for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
-            person, on = np.uint64(graph.cell_person[cell]), cells.to_person[cell]
-            message = rows[person, last]
-            if on > 0:
-                odds, now, then = gain[person] * on / (1 - on), 0.0, 0.0
-                for column in range(rows.shape[1] - 3, 0, -2):
-                    now = rows[person, np.uint64(column)] - odds * now
-                    then = rows[person, np.uint64(column + 1)] - odds * then
-                geometric, growth = rows[person, 0], 1 + ratio * odds
-                constant = rows[person, 1] * growth
+        stop = graph.cell_start[gene + 1]
+        for cell in range(graph.cell_start[gene], stop, LANES):
+            on = lanes.load_before(cells.to_person, cell, stop)
+            own = lanes.gather_before(gain, people, cell, stop)
+            if lanes.any_less(0, on):
+                odds, now, then = own * on / (1 - on), lanes.full(0), lanes.full(0)
+                for row in range(len(rows) - 3, 0, -2):
+                    now = lanes.gather_before(rows[row], people, cell, stop) - odds * now
+                    then = lanes.gather_before(rows[row + 1], people, cell, stop) - odds * then
+                geometric, growth = (
+                    lanes.gather_before(rows[0], people, cell, stop),
+                    1 + ratio * odds,
+                )
+                constant = lanes.gather_before(rows[1], people, cell, stop) * growth
                 now = (1 + odds) * (geometric + growth * now) + constant
                 then = (1 + odds) * (geometric * ratio + growth * then) + constant
-                message = then / now if now > VANISHED else ratio
-            cells.from_person[cell] = gain[person] * message
+                message = lanes.if_less(VANISHED, now, then / now, ratio)
+            else:
+                message = lanes.gather_before(rows[-1], people, cell, stop)
+            lanes.store_before(cells.from_person, cell, stop, own * message)
 
 
 @bare_kernel
@@ -160,9 +166,8 @@ def _tilted(on: float, gain: float) -> float:
 
 
 @bare_kernel
-def _with_cell(moments: Lanes, on: float, growth: Floats) -> Lanes:
-    change = lanes.shifted(moments) * lanes.load(growth, 0) + moments * lanes.load(growth, LANES)
-    return moments + on * change
+def _with_cell(moments: Lanes, on: float, growth: tuple[Lanes, Lanes]) -> Lanes:
+    return moments + on * (lanes.shifted(moments) * growth[0] + moments * growth[1])
 
 
 @kernel
@@ -171,16 +176,17 @@ def _count(
     graph: Graph,
     to_person: Floats,
     gain: Floats,
-    growth: Floats,
+    rates: Floats,
     whole: Floats,
     unlikely: Floats,
 ) -> Ints:
+    growth = lanes.load(rates, 0), lanes.load(rates, LANES)
     likely, found = np.empty(len(to_person), np.int32), 0
     for gene in genes:
         for cell in range(np.uint64(graph.cell_start[gene]), np.uint64(graph.cell_start[gene + 1])):
             if to_person[cell] > 0:
                 person = np.uint32(graph.cell_person[cell])
-                on, row = _tilted(to_person[cell], gain[person]), person * LANES
+                on, row = _tilted(to_person[cell], gain[person]), int(person) * LANES
                 if on > 0.5:
                     likely[found] = cell
                     found += 1
@@ -202,12 +208,13 @@ def _send_to_likely(
     cells: Cells,
     gain: Floats,
     ratio: float,
-    growth: Floats,
+    rates: Floats,
     terms: Floats,
     unlikely: Floats,
     others: Floats,
 ) -> None:
     """`likely` are in order of person."""
+    growth = lanes.load(rates, 0), lanes.load(rates, LANES)
     latest, before = -1, lanes.full(0)
     for index in range(len(likely)):
         person = graph.cell_person[likely[index]]

@@ -65,7 +65,7 @@ class Carriers:
         carrier, and their carriers."""
         start, people = self.dosages.indptr.astype(np.int64), self.dosages.indices
         first, counts = _first_mentions(order, self.genes, start, people, self.dosages.shape[1])
-        found = []
+        found: list[tuple[Ints, sparse.csr_array]] = []
         for group in (groups, ~groups):
             rows = np.flatnonzero(group & (counts > 0))
             ends = np.append(0, np.cumsum(counts[rows])).astype(people.dtype)

@@ -125,9 +125,9 @@ def _spare(
         lanes.store(off[1], cell, 1)
     start = np.uint64(data.carrier_start[data.variant_start[gene]])
     for carrier in range(start, np.uint64(data.carrier_start[data.variant_start[gene + 1]])):
-        cell = np.uint64(data.carrier_cell[carrier] - first)
-        off[0][cell] *= 1 - messages.from_variant[carrier] * data.damage[carrier]
-        off[1][cell] *= 1 - messages.from_variant[carrier]
+        at = np.uint64(data.carrier_cell[carrier] - first)
+        off[0][at] *= 1 - messages.from_variant[carrier] * data.damage[carrier]
+        off[1][at] *= 1 - messages.from_variant[carrier]
 
 
 @bare_kernel
@@ -176,7 +176,7 @@ def _update_outliers(
         status = lanes.load_before(cells.from_person, cell, stop)
         off = lanes.load(spared[1], cell - first) * _escape(kinds)
         without = lanes.load(spared[0], cell - first)
-        ratio = (off + (1 - off) * status) / (without + (1 - without) * status)
+        ratio: Lanes = (off + (1 - off) * status) / (without + (1 - without) * status)
         lanes.store(ratios, cell - first, ratio)
         logs = lanes.before(cell, stop, lanes.log(ratio), 0)
         of_very_low = of_very_low + lanes.if_less(kinds, LOW, logs, 0)
