@@ -43,6 +43,17 @@ def keep_freed_memory() -> None:
         mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
+def peak_megabytes() -> float:
+    """Of this process or its largest child."""
+    import resource  # which Windows lacks
+
+    peak = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def without_teardown(main: Callable[[], object]) -> None:
     """Run `main`. If it succeeds, end once the exit handlers have run, without freeing objects."""
     atexit.register(_end)

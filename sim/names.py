@@ -2,8 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 
 def numbered(prefix: str, count: int) -> pd.Series:
     """Names that sort in their own order, such as S01 to S12."""
-    return prefix + pd.Series(np.arange(1, count + 1)).astype(str).str.zfill(len(str(count)))
+    digits = pc.utf8_lpad(pa.array(np.arange(1, count + 1)).cast(pa.string()), len(str(count)), "0")
+    return prefix + pd.Series(digits.to_pandas(), dtype=str)

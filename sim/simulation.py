@@ -122,7 +122,7 @@ def _place_sites(
 
 def _perturbation_rate(sites: _Sites, cells: int, expression_share: float) -> float:
     """λ0: the deleterious carrier rate per person and gene, times λ / (1 - λ)."""
-    carrier_rate = sites.counts[sites.deleterious].sum() / cells
+    carrier_rate = np.sum(sites.counts * sites.deleterious) / cells
     rate = float(carrier_rate * expression_share / (1 - expression_share))
     if rate > 0.5:
         raise InputError(f"expression_share {expression_share} would perturb most people and genes")

@@ -25,7 +25,7 @@ def python(function: str, *arguments: str) -> str:
     A crash, even a kill, ends the job's log with `FAILED`.
     """
     return (
-        f"{' '.join([PYTHON, function, *arguments])} > {{log:q}} 2>&1"
+        f"{' '.join([PYTHON, function, *arguments])} log={{log:q}} > {{log:q}} 2>&1"
         f' || {{{{ echo "{FAILED} $?" >> {{log:q}}; exit 1; }}}}'
     )
 

@@ -160,8 +160,8 @@ class Layout:
         *folders, name = rule, *wildcards
         return self.logs.joinpath(*folders, f"{name}.log")
 
-    def benchmark(self, rule: str, *wildcards: str) -> Path:
-        """A job's time and memory, as Snakemake records them."""
+    def usage(self, rule: str, *wildcards: str) -> Path:
+        """A job's time and memory, as it records them itself."""
         return self.log(rule, *wildcards).with_suffix(".tsv")
 
 

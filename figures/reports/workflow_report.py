@@ -84,7 +84,7 @@ def _html(text: str) -> str:
 
 
 def _usage(plan: Plan) -> pd.DataFrame:
-    """The jobs of each step, from Snakemake's benchmark files."""
+    """The jobs of each step, from their own records."""
     steps = [["reference"], ["population"], ["compile"]]
     steps += [["simulate", batch] for batch in plan.batches]
     steps += [["score", name, batch] for name in plan.methods for batch in plan.batches_for(name)]
@@ -92,7 +92,7 @@ def _usage(plan: Plan) -> pd.DataFrame:
     records = [
         (": ".join(step[:-1] or step), record["s"], record["max_rss"])
         for step in steps
-        if (path := plan.layout.benchmark(*step)).is_file()
+        if (path := plan.layout.usage(*step)).is_file()
         for record in csv.DictReader(path.read_text().splitlines(), delimiter="\t")
     ]
     table = pd.DataFrame(records, columns=["step", "seconds", "megabytes"]).set_index("step")

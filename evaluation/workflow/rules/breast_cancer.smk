@@ -14,7 +14,6 @@ rule breast_cancer:
         ),
         code=digest_of("evaluation.breast_cancer.study"),
     log: files.log("breast_cancer")
-    benchmark: files.benchmark("breast_cancer")
     priority: FIRST
     resources: mem_mb=2000, runtime=60
     shell: python("evaluation.breast_cancer.study:run_study", "{params.study:q}")

@@ -26,7 +26,6 @@ rule reference:
         source=as_json(folder=files.reference_data, stand_in_genes=stand_in_genes),
         code=digest_of("evaluation.workflow.reference"),
     log: files.log("reference")
-    benchmark: files.benchmark("reference")
     priority: FIRST
     resources: mem_mb=2000, runtime=10
     shell: python("evaluation.workflow.reference:prepare_reference", "{params.source:q} out={output:q}")
@@ -39,7 +38,6 @@ rule population:
         size=as_json(seed=derive_seed(jobs.seed, "population"), stand_in_genes=stand_in_genes),
         code=digest_of("evaluation.workflow.reference"),
     log: files.log("population")
-    benchmark: files.benchmark("population")
     priority: FIRST
     resources: mem_mb=1000, runtime=10
     shell: python("evaluation.workflow.reference:prepare_population", "{params.size:q} out={output:q}")

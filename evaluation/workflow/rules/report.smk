@@ -10,7 +10,6 @@ rule pages:
     output: files.leaderboard, files.claims, files.targets
     params: folder=files.results, code=digest_of("evaluation.workflow.pages")
     log: files.log("pages")
-    benchmark: files.benchmark("pages")
     resources: mem_mb=1000, runtime=10
     shell: python("evaluation.workflow.pages:write_pages", "metrics={input:q} folder={params.folder:q}")
 
@@ -23,7 +22,6 @@ rule draw:
     output: [update(image) for image in images(results, files.figures)]
     params: folder=files.figures, code=lambda wildcards: [drawing_code(one) for one in results]
     log: files.log("draw")
-    benchmark: files.benchmark("draw")
     priority: FIRST
     threads: 4
     resources: mem_mb=2000, runtime=10
@@ -39,7 +37,6 @@ rule diagrams:
     output: [update(image) for image in images(DIAGRAMS, files.figures)]
     params: folder=files.figures, code=lambda wildcards: [drawing_code(one) for one in DIAGRAMS]
     log: files.log("diagrams")
-    benchmark: files.benchmark("diagrams")
     resources: mem_mb=1000, runtime=10
     shell: python("figures.jobs:draw_diagrams", "folder={params.folder:q}")
 

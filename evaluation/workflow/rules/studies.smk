@@ -13,7 +13,6 @@ rule simulate:
         code=digest_of("evaluation.workflow.cohorts"),
         scenario_code=jobs.scenario_code,
     log: files.log("simulate", "{batch}")
-    benchmark: files.benchmark("simulate", "{batch}")
     priority: FIRST
     resources: mem_mb=jobs.memory, runtime=30
     shell:
@@ -29,7 +28,6 @@ rule compile:
     output: touch(files.compiled)
     params: code=digest_of("inference.fit")
     log: files.log("compile")
-    benchmark: files.benchmark("compile")
     priority: FIRST + 1
     resources: mem_mb=1000, runtime=10
     shell: python("inference.warm_up:warm_up")
@@ -44,7 +42,6 @@ rule score:
         code=digest_of("evaluation.workflow.scores"),
         method_code=jobs.method_code,
     log: files.log("score", "{method}", "{batch}")
-    benchmark: files.benchmark("score", "{method}", "{batch}")
     priority: jobs.urgency
     resources: mem_mb=jobs.memory, runtime=60
     shell:
@@ -67,7 +64,6 @@ rule metrics:
         plan=as_json(config=jobs.config, methods=list(plan.methods)),
         code=digest_of("evaluation.workflow.measurements"),
     log: files.log("metrics")
-    benchmark: files.benchmark("metrics")
     priority: FIRST
     resources: mem_mb=1000, runtime=10
     shell: python("evaluation.workflow.measurements:gather_metrics", "{params.plan:q} out={output:q}")

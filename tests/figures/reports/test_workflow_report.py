@@ -25,7 +25,7 @@ def test_the_report_gathers_a_run_and_keeps_a_users_text_as_text(tmp_path):
     for image in images(entries, files.figures):
         image.touch()
     for batch in plan.batches:
-        log = files.benchmark("score", "cast", batch)
+        log = files.usage("score", "cast", batch)
         log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text("s\th:m:s\tmax_rss\n2.0\t0:00:02\t300.1\n")
 
