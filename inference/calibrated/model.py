@@ -48,7 +48,7 @@ DOWNSTREAM = (
 class CalibratedModel:
     """The calibrated factor graph, and how to read its messages."""
 
-    schedule = Schedule(damping=0.7, fast_steps=2, warm_up=6, shared_damping=0.7, rest_below=3e-4)
+    schedule = Schedule(damping=0.7, fast_steps=2, warm_up=6, shared_damping=0.7)
 
     def __init__(
         self,

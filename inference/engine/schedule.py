@@ -43,8 +43,6 @@ class Schedule:
         warm_up: updates of the prior, and of all that genes share, before the first sweep.
         shared_damping: the same as `damping`, for the variables that all genes share. They move
             once a sweep: any faster, and they and the genes chase each other.
-        rest_below: between sweeps over all genes, the slow messages of a gene rest while its
-            posterior is below this.
         max_sweeps: give up after this many sweeps.
     """
 
@@ -53,7 +51,6 @@ class Schedule:
     tolerance: float = TOLERANCE
     warm_up: int = 4
     shared_damping: float = 0.5
-    rest_below: float = 0.0
     max_sweeps: int = 300
 
 
@@ -118,9 +115,7 @@ def _sweep(beliefs: Beliefs, focus: Focus, schedule: Schedule) -> float:
     posteriors = [expit(beliefs.log_odds)]
     # Unlikely genes hardly feed back, so damping them would only cost more sweeps over all genes.
     steps = np.where(posteriors[0] > FOCUS_ABOVE, schedule.damping, 1.0)
-    awake = focus.genes[posteriors[0][focus.genes] >= schedule.rest_below]
-    slow = focus if focus is beliefs.everything else replace(focus, genes=awake)
-    beliefs.update_inside_genes(slow, steps)
+    beliefs.update_inside_genes(focus, steps)
     for _ in range(schedule.fast_steps):
         beliefs.update_evidence(focus)
         beliefs.update_prior(schedule.damping)
