@@ -12,10 +12,11 @@ def allele_counts(genotypes: sparse.csr_array, people: int) -> tuple[Ints, Ints]
     """For each row, the copies of its allele and the copies of any allele that were called."""
     start, dosages = genotypes.indptr, genotypes.data
     # Most entries are 1, so only the others are looked up.
-    homozygous, missing = (
-        np.diff(np.searchsorted(np.flatnonzero(dosages == value), start)) for value in (2, MISSING)
+    others = np.flatnonzero(dosages != 1)
+    homozygous, missing, zeros = (
+        np.diff(np.searchsorted(others[dosages[others] == value], start))
+        for value in (2, MISSING, 0)
     )
-    zeros = np.diff(np.searchsorted(np.flatnonzero(dosages == 0), start))
     return np.diff(start) + homozygous - missing - zeros, 2 * (people - missing)
 
 

@@ -81,6 +81,12 @@ def prefetch(builder: Any, memory: Memory, count: Any) -> None:
         )
 
 
+def foresee(builder: Any, memory: Memory, index: Any) -> None:
+    """A hint, for a read that is to stay in every level of the cache."""
+    address = builder.bitcast(builder.gep(memory.start, [index]), ir.IntType(8).as_pointer())
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), (address, _INDEX(0), _INDEX(3), _INDEX(1)))
+
+
 def before(builder: Any, index: Any, stop: Any, values: Any, rest: Any) -> Any:
     """A blend."""
     return builder.select(_before(builder, index, stop), values, rest)
@@ -183,6 +189,10 @@ def _widened(builder: Any, values: Any, memory: Memory) -> Any:
 def _masked(builder: Any, verb: str, memory: Memory, result: Any, arguments: Any) -> Any:
     kind = "f" if isinstance(memory.dtype, types.Float) else "i"
     name = f"llvm.masked.{verb}.v{LANES}{kind}{memory.dtype.bitwidth}.p0"
+    return _call(builder, name, result, arguments)
+
+
+def _call(builder: Any, name: str, result: Any, arguments: Any) -> Any:
     signature = ir.FunctionType(result, [one.type for one in arguments])
     declared = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
     return builder.call(declared, arguments)

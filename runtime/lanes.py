@@ -138,6 +138,11 @@ def prefetch(array: NDArray[Any], count: int) -> None:
     """Stream so many elements into the cache, which random reads would fill far more slowly."""
 
 
+@_compiled(lane_code.foresee, types.none, types.Array, types.intp)
+def foresee(array: NDArray[Any], index: int) -> None:
+    """Start to fetch an element that will soon be read. It may lie past the end."""
+
+
 @_compiled(lane_code.before, _LANES, types.intp, types.intp, _LANES, _LANES)
 def before(index: int, stop: int, values: Lanes, rest: float) -> Lanes:
     """Of values for the elements from `index` on, those before `stop`; and `rest` for the rest."""

@@ -182,8 +182,9 @@ def _in_sheets_order(matrix: sparse.csr_array, columns: Ints, people: int) -> sp
     indices = matrix.indices
     if not np.array_equal(columns, np.arange(len(columns))):
         indices = columns.astype(indices.dtype)[indices]
-        matrix.data[indices < 0] = 0
-        np.maximum(indices, 0, out=indices)
+        if columns.min() < 0:
+            matrix.data[indices < 0] = 0
+            np.maximum(indices, 0, out=indices)
     moved = sparse.csr_array((matrix.data, indices, matrix.indptr), (matrix.shape[0], people))
     moved.eliminate_zeros()
     moved.sort_indices()

@@ -142,12 +142,16 @@ def _multiply(
     transposed: bool,
 ) -> None:
     """Add the matrix times `by_person` to `by_marker`, or its transpose the other way round."""
-    reached = np.empty(len(rows), np.uint64)
+    reached, ends = np.empty(len(rows), np.uint64), np.empty(len(rows), np.uint64)
     for marker in range(len(rows)):
-        reached[marker] = starts[rows[marker]]
+        reached[marker], ends[marker] = starts[rows[marker]], starts[rows[marker] + 1]
     for limit in range(_TILE, len(by_person) + _TILE, _TILE):
         for marker in range(len(rows)):
-            entry, last = reached[marker], np.uint64(starts[rows[marker] + 1])
+            soon = int(reached[min(marker + 4, len(rows) - 1)])
+            for ahead in range(0, 64, 16):
+                lanes.foresee(people, soon + ahead)
+            lanes.foresee(dosages, soon)
+            entry, last = reached[marker], ends[marker]
             mean, scale, own = means[marker], scales[marker], marker * WIDTH
             left, right = lanes.load(by_marker, own), lanes.load(by_marker, own + LANES)
             while entry < last and people[entry] < limit:

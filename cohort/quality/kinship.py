@@ -141,7 +141,8 @@ def _candidates(markers: Markers) -> tuple[Ints, Ints, float]:
     layout = carried.indptr, carried.indices, carried.shape[1]
     partners, shared, screened = _best_partners(rarest, *layout)
     first, slot = np.nonzero(shared)
-    pairs = np.sort(np.column_stack([first, partners[first, slot]]), axis=1)
+    second = partners[first, slot]
+    pairs = np.column_stack([np.minimum(first, second), np.maximum(first, second)])
     once = np.unique(pairs[:, 0] * len(shared) + pairs[:, 1], return_index=True)[1]
     return pairs[once], shared[first, slot][once], float(np.median(screened[markers.sequenced]))
 

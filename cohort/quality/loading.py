@@ -41,7 +41,8 @@ def checked(
     assert adjusted.quality is not None
     sheet.warnings += adjusted.quality.warnings
     sheet.notes += adjusted.quality.notes
-    gone = cohort.samples["sample"][~cohort.samples["sample"].isin(adjusted.samples["sample"])]
+    before = cohort.samples["sample"]
+    gone = before[pd.Index(adjusted.samples["sample"]).get_indexer(before) < 0]
     sheet.drop("people", "a relative or repeat of another in the group", gone, expected=True)
     sheet.used["people"] = len(adjusted.samples)
     record.cohort |= {

@@ -83,8 +83,9 @@ class Markers:
         ]
         parts = [part for part in parts if part.shape[0]] or parts[:1]
         dosages = parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
-        dosages.data[dosages.data == MISSING] = 0
-        dosages.eliminate_zeros()
+        if dosages.data.min(initial=1) < 1:
+            dosages.data[dosages.data == MISSING] = 0
+            dosages.eliminate_zeros()
         return dosages
 
 

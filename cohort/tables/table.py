@@ -25,6 +25,9 @@ from .rows import Rows, sniff_delimiter, split_text, split_workbook
 FilePath = str | PathLike[str]
 Source: TypeAlias = FilePath | pd.DataFrame
 
+# A spreadsheet set to split at commas or semicolons would find a formula after one.
+_NEEDS_QUOTES = '["\t\r\n]|[,;] *[-=+@]'
+_SPECIAL = f"^({FORMULA_START})|{_NEEDS_QUOTES}"
 _CELLS_PER_WRITE = 1 << 22
 _GEO_BEGIN = re.compile(rb'^"?!(\w+)_table_begin.*\n', re.MULTILINE)
 _BYTES_WORTH_SCANNING = 1 << 24
@@ -132,12 +135,16 @@ def write_table(frame: pd.DataFrame, path: FilePath, *, digits: int | None = Non
     """
     header = _written(pd.Series([str(name) for name in frame.columns], dtype=str), None)
     step = max(1, _CELLS_PER_WRITE // max(1, frame.shape[1]))
-    with atomic_file(Path(path)) as scratch, scratch.open("w", encoding="utf-8", newline="") as out:
-        out.write("\t".join(header.to_pylist()) + "\n")
+    with atomic_file(Path(path)) as scratch, scratch.open("wb") as out:
+        out.write(("\t".join(header.to_pylist()) + "\n").encode())
         for start in range(0, len(frame), step):
             part = frame.iloc[start : start + step]
             columns = [_written(column, digits) for _, column in part.items()]
-            out.write("\n".join(pc.binary_join_element_wise(*columns, "\t").to_pylist()) + "\n")
+            lines = pa.table([pc.binary_join_element_wise(*columns, "\t")], [""])[
+                0
+            ].combine_chunks()
+            text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+            out.writelines([text[0].as_buffer(), b"\n"])
 
 
 def _written(column: pd.Series, digits: int | None) -> pa.Array:
@@ -148,10 +155,9 @@ def _written(column: pd.Series, digits: int | None) -> pa.Array:
     if pd.api.types.is_bool_dtype(column):
         return pc.if_else(pa.array(column), "True", "False").fill_null("NA")
     cells = _cells(column)
-    if pa.types.is_string(cells.type):
+    if pa.types.is_string(cells.type) and pc.any(pc.match_substring_regex(cells, _SPECIAL)).as_py():
         cells = pc.replace_substring_regex(cells, f"^({FORMULA_START})", r"'\1")
-        # A spreadsheet set to split at commas or semicolons would find a formula after one.
-        risky = pc.match_substring_regex(cells, '["\t\r\n]|[,;] *[-=+@]')
+        risky = pc.match_substring_regex(cells, _NEEDS_QUOTES)
         quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
         cells = pc.if_else(risky, quoted, cells)
     return cells.cast(pa.string()).fill_null("NA")

@@ -67,7 +67,7 @@ def build_graph(lists: Sequence[tuple[Ints, Ints]], people: int) -> tuple[Graph,
     starts = np.array(
         [start + end - len(named) for (start, named), end in zip(lists, ends, strict=True)]
     )
-    named = np.concatenate([named for _, named in lists]).astype(np.int32)
+    named = np.concatenate([named for _, named in lists], dtype=np.int32)
     cell_start, cell_person, entry_cell = _lay_out_cells(starts.astype(np.int64), named, people)
     return Graph(cell_start, cell_person, people), np.split(entry_cell, ends[:-1])
 

@@ -78,9 +78,10 @@ def solve(model: Model, schedule: Schedule, workers: Workers = SERIAL) -> Soluti
                 break
         log_genes, active = _log_expected_genes(beliefs), beliefs.cells.to_person.copy()
         trace.append(_sweep(beliefs, beliefs.everything, schedule))
+        active -= beliefs.cells.to_person
         drifts = (
             abs(_log_expected_genes(beliefs) - log_genes),
-            np.abs(beliefs.cells.to_person - active).sum() / model.graph.people,
+            np.abs(active, out=active).sum() / model.graph.people,
         )
         converged = bool(trace[-1] < schedule.tolerance and max(drifts) < LARGEST_DRIFT)
     return Solution(beliefs, tuple(trace), converged)

@@ -118,8 +118,10 @@ def genes_on_x(cohort: Cohort) -> Bools:
 def _totals(start: Ints, people: Ints, values: Floats) -> Floats:
     totals = np.zeros(len(start) - 1)
     for row in range(len(totals)):
-        for entry in range(start[row], start[row + 1]):
-            totals[row] += values[people[entry]]
+        total = 0.0
+        for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+            total += values[np.uint32(people[entry])]
+        totals[row] = total
     return totals
 
 

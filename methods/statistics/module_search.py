@@ -53,16 +53,22 @@ def _grow(
     module: Ints, inside: Bools, network: _Network, z: Floats, distance: int, gain: float
 ) -> int:
     """Extend `module` from its first gene, and return its size."""
-    size, total, none = 1, z[module[0]], len(z)
+    size, total, none, best_outside = 1, z[module[0]], len(z), 0
     inside[module[0]] = True
     while True:
         needed = (1 + gain) * total * np.sqrt((size + 1) / size) - total
+        while best_outside < none and inside[best_outside]:
+            best_outside += 1
+        if best_outside == none or z[best_outside] <= needed:
+            return size
         best = _best_beside(module[:size], inside, network, none)
         connector = none
         if best != none and z[best] <= needed and distance == 2:
             for member in module[:size]:
                 between = network.neighbours[network.indptr[member] : network.indptr[member + 1]]
                 best = _best_beside(between, inside, network, best)
+                if best == best_outside:
+                    break
             if z[best] > needed:
                 connector = _connector(best, inside, network, z)
         if best == none or z[best] <= needed:

@@ -10,6 +10,7 @@ from genemech.runtime.compiled import kernel
 
 def everything(a, b, places, out):
     lanes.prefetch(a, len(a))
+    lanes.foresee(b, 1 << 40)
     x, y = lanes.load(a, 1), lanes.load(b, 2)
     z = 2 * x - y / 3 + x * y + (1 - x) / (y + 100)
     z += 1
