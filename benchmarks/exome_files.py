@@ -15,7 +15,7 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 
-from genemech.runtime.compiled import cache_folder
+from genemech.runtime.cache import cache_folder
 
 VCF_HEADER = """\
 ##fileformat=VCFv4.2

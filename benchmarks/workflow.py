@@ -1,7 +1,7 @@
 """The workflow's time, as a ratio to that of the first release.
 
-    python benchmarks/workflow.py figures      about a minute
-    python benchmarks/workflow.py reproduce    about a quarter of an hour
+    python benchmarks/workflow.py figures      about two minutes
+    python benchmarks/workflow.py reproduce    about ten minutes
 
 Both sides run in turn on two cores, in empty folders. Wall time is the measure, so the machine
 should be idle. `reproduce` starts with nothing compiled.
@@ -17,11 +17,13 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import yaml
 
 RELEASE = "67c33e7"
 CHECKOUT = Path(__file__).resolve().parents[1]
+FIGURE_ROUNDS = 5
 EDITED = "figures/benchmark/qq.py"
 
 
@@ -76,8 +78,13 @@ def figures(release, now):
     for package in (release, now):
         metrics = package.parent / "run/results/metrics.tsv"
         default_metrics(release).to_csv(metrics, sep="\t", index=False)
-    then = snakemake(release, "figures")
-    compare("snakemake figures", then, snakemake(now, "figures"))
+    rounds = []
+    for _ in range(FIGURE_ROUNDS):
+        for package in (release, now):
+            shutil.rmtree(package.parent / "run/results/figures", ignore_errors=True)
+        rounds.append([snakemake(package, "figures") for package in (release, now)])
+    then, new = np.median(rounds, axis=0)
+    compare("snakemake figures", then, new)
     folder = now.parent / "run/results/figures"
     before = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
     with (now / EDITED).open("a") as file:

@@ -58,7 +58,7 @@ def fit(
 ) -> None:
     """Find the genes that explain a cohort's disease, and write tables and a report."""
     from ..inference.permutations import check_permutations
-    from ..runtime.compiled import compiling_ahead
+    from ..runtime.kernel_cache import compiling_ahead
 
     settings = Settings(**choices)
     if complexity is not None:

@@ -56,10 +56,10 @@ def run_model(cohort: Cohort, settings: Settings) -> Run:
     with _thread_pools().limit(limits=1):
         started = perf_counter()
         data = cohort.variants, cohort.genotypes, cohort.samples, cohort.genes
-        carriers = reused(lambda: find_carriers(cohort), *data)
+        carriers = reused(lambda: find_carriers(cohort), data)
         outliers = reused(
             lambda: cohort_outliers(cohort, batch, workers, as_published=model == "paper"),
-            *(cohort.expression, cohort.samples, cohort.genes, cohort.covariates, batch, model),
+            (cohort.expression, cohort.samples, cohort.genes, cohort.covariates, batch, model),
         )
         prepared = perf_counter()
         built = build_model(cohort, carriers, outliers, settings, workers)

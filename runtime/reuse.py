@@ -1,6 +1,6 @@
 """Work that several runs on one cohort can share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -21,7 +21,10 @@ def reusing() -> Iterator[None]:
 
 
 def reused(
-    make: Callable[[], Value], *inputs: object, copy: Callable[[Value], Value] = lambda one: one
+    make: Callable[[], Value],
+    inputs: Sequence[object],
+    *,
+    copy: Callable[[Value], Value] = lambda one: one,
 ) -> Value:
     """`make()`, or a `copy` of what that code gave for the very same objects."""
     if (kept := _kept.get()) is None:

@@ -106,7 +106,7 @@ class CalibratedModel:
         exposure = _exposure(people, people.sequenced, people.variant_weight)
         parts.variants, parts.effects, parts.learned = reused(
             lambda: _variant_effects(cohort, carriers, exposure),
-            *(carriers, cohort.phase, cohort.covariates),
+            (carriers, cohort.phase, cohort.covariates),
             copy=lambda made: (made[0], deepcopy(made[1]), made[2]),
         )
         names = ("truncating", "missense"), ("recessive",), ("founder",)
@@ -120,7 +120,7 @@ class CalibratedModel:
         exposure = _exposure(people, people.profiled, np.ones(len(people.is_case)))
         parts.expression = found = reused(
             lambda: outlier_effect(outliers, exposure, people.profiled),
-            *(outliers, cohort.samples, cohort.covariates, cohort.variants is None),
+            (outliers, cohort.samples, cohort.covariates, cohort.variants is None),
             copy=deepcopy,
         )
         if found is None:

@@ -79,12 +79,12 @@ def test_a_second_process_compiles_ahead_only_while_the_cache_is_cold(tmp_path):
         PROGRAM.partition("with explained")[0]
         + f"""
 import os, time
-from genemech.runtime import compiled
+from genemech.runtime import compiled, kernel_cache
 os.cpu_count = lambda: 2
 os.environ["PYTHONPATH"] = {str(tmp_path)!r}
-with compiled.compiling_ahead("ahead", {str(started)!r}):
+with kernel_cache.compiling_ahead("ahead", {str(started)!r}):
     outer(20)
-    while not compiled._waiting and not os.path.exists({str(started)!r}):
+    while not kernel_cache._waiting and not os.path.exists({str(started)!r}):
         time.sleep(0.01)
 """
     )

@@ -9,14 +9,14 @@ from genemech.runtime.reuse import reused, reusing
 
 def test_only_the_very_same_inputs_share_a_result_and_only_for_a_while():
     def make(*inputs):
-        return reused(lambda: object(), *inputs)
+        return reused(lambda: object(), inputs)
 
     one, equal = [1], [1]
     with reusing():
         first = make(one)
         assert make(one) is first
         assert make(equal) is not first
-        assert reused(lambda: "other code", one) == "other code"
+        assert reused(lambda: "other code", [one]) == "other code"
     assert make(one) is not first
 
 
