@@ -11,6 +11,7 @@ import argparse
 import os
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -46,19 +47,31 @@ def copies(scratch):
     return release, now
 
 
-def snakemake(package, *arguments):
-    """Wall and CPU seconds."""
+def start(package, *arguments):
     home = package.parent
     environment = os.environ | {"PYTHONPATH": str(home), "GENEMECH_CACHE": str(home / "cache")}
     command = [sys.executable, "-m", "snakemake", *arguments, "-s", package / "Snakefile", "-c2"]
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    done = subprocess.run(
-        command, cwd=home / "run", env=environment, capture_output=True, text=True
-    )
-    after, wall = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter() - start
-    if done.returncode:
-        sys.exit(done.stderr)
-    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    with (home / "log").open("w") as log:
+        return subprocess.Popen(
+            command, cwd=home / "run", env=environment, stdout=log, stderr=log, process_group=0
+        )
+
+
+def advance(process, package, seconds=None):
+    """Let a run go on, and pause it after so long. Wall seconds, and CPU seconds once it ends."""
+    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+    os.killpg(process.pid, signal.SIGCONT)
+    try:
+        if process.wait(seconds):
+            sys.exit((package.parent / "log").read_text())
+    except subprocess.TimeoutExpired:
+        os.killpg(process.pid, signal.SIGSTOP)
+    after, wall = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter() - started
+    return np.array([wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime])
+
+
+def snakemake(package, *arguments):
+    return advance(start(package, *arguments), package)
 
 
 def compare(task, then, now):
@@ -95,7 +108,20 @@ def figures(release, now):
 
 
 def reproduce(release, now):
-    compare("the default config, from cold", snakemake(release), snakemake(now))
+    """A shared machine's speed drifts by a third within minutes, so the two take short turns."""
+    turns, runs = {release: 4, now: 2}, {}
+    spent = {package: np.zeros(2) for package in turns}
+    try:
+        while len(runs) < 2 or any(run.returncode is None for run in runs.values()):
+            for package, seconds in turns.items():
+                runs[package] = runs.get(package) or start(package)
+                if runs[package].returncode is None:
+                    spent[package] += advance(runs[package], package, seconds)
+    finally:
+        for run in runs.values():
+            if run.returncode is None:
+                os.killpg(run.pid, signal.SIGKILL)
+    compare("the default config, from cold", spent[release], spent[now])
 
 
 if __name__ == "__main__":
