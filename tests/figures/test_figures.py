@@ -89,7 +89,7 @@ def test_only_a_figure_that_is_out_of_date_is_drawn(tmp_path, monkeypatch, capsy
 
     def drawn():
         draw_results(metrics=str(metrics), folder=str(tmp_path), workers="1")
-        return capsys.readouterr().out.split()[1::2]
+        return sorted(capsys.readouterr().out.split()[1::2])
 
     assert drawn() == ["leaderboard", "leaderboard_matched", "study_listed"]
     (tmp_path / "leaderboard.pdf").unlink()
