@@ -158,8 +158,7 @@ def _holds_levels(cells: list[str]) -> bool:
 
 def _read_upright(table: Table, roster: Roster | None, account: Account, *, probes: bool) -> Levels:
     listed = set(roster.everyone if roster else ())
-    # Respelling is slow, and pointless once everyone has a column of their own.
-    if roster and not listed <= set(table.names) and roster.overlap(table.names[:1]):
+    if roster and roster.overlap(table.names[:1]):
         listed.add(table.names[0])
     head = table.head(_ROWS_INSPECTED)
     described = [
