@@ -60,11 +60,11 @@ def doubts(fit: Fit, permutations: Permutations | None) -> list[str]:
 
 def _resting_on_one_variant(fit: Fit) -> list[str]:
     rows = explanations(fit)
-    cases, lone = Counter(rows["gene"]), {}
     coding = rows[rows["cause"] == "variant"]
-    for (gene, variant), count in Counter(
-        zip(coding["gene"], coding["detail"], strict=True)
-    ).items():
-        if count >= DOMINANT_SHARE * cases[gene]:
-            lone[gene] = f"{gene} ({variant})"
-    return [lone[gene] for gene in sorted(lone)]
+    cases = Counter(rows["gene"])
+    by_variant = Counter(zip(coding["gene"], coding["detail"], strict=True))
+    return [
+        f"{gene} ({variant})"
+        for (gene, variant), count in sorted(by_variant.items())
+        if count >= DOMINANT_SHARE * cases[gene]
+    ]

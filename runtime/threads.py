@@ -28,7 +28,7 @@ class Workers:
 
     def map(self, work: Callable[[slice], Result], total: int, size: int) -> list[Result]:
         """`work` on each consecutive slice, `size` long, of range(total)."""
-        blocks = _blocks(total, size)
+        blocks = slices(total, size)
         if self.threads == 1 or len(blocks) < 2:
             return [work(block) for block in blocks]
         with ThreadPoolExecutor(self.threads) as pool:
@@ -41,13 +41,14 @@ class Workers:
     def total(self, work: Callable[[slice], Floats], total: int, size: int) -> Floats:
         """The sum of what `map` would give, with only a few of its terms held at a time."""
         with streaming(self.threads if total > size else 1) as in_order:
-            return np.asarray(sum(in_order(work, _blocks(total, size))))
+            return np.asarray(sum(in_order(work, slices(total, size))))
 
 
 SERIAL = Workers()
 
 
-def _blocks(total: int, size: int) -> list[slice]:
+def slices(total: int, size: int) -> list[slice]:
+    """Consecutive ones, `size` long, that cover range(total)."""
     return [slice(start, min(start + size, total)) for start in range(0, total, size)]
 
 

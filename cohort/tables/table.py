@@ -140,9 +140,8 @@ def write_table(frame: pd.DataFrame, path: FilePath, *, digits: int | None = Non
         for start in range(0, len(frame), step):
             part = frame.iloc[start : start + step]
             columns = [_written(column, digits) for _, column in part.items()]
-            lines = pa.table([pc.binary_join_element_wise(*columns, "\t")], [""])[
-                0
-            ].combine_chunks()
+            joined = pa.table({"lines": pc.binary_join_element_wise(*columns, "\t")})
+            lines = joined["lines"].combine_chunks()
             text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
             out.writelines([text[0].as_buffer(), b"\n"])
 

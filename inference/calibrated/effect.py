@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
+from ...runtime.threads import slices
 from .likelihood import Likelihood
 from .regimes import Regimes
 
@@ -36,8 +37,8 @@ class Effect:
         del likelihood.log_settled, likelihood.log_plain
         for table in (self._log_fixed, log_table):
             table += log_blind if log_rest is None else log_rest
-        for block in _blocks(np.arange(len(log_blind))):
-            regimes.observe(block, log_table[block[0] : block[-1] + 1])
+        for block in slices(len(log_table), GENES_PER_BLOCK):
+            regimes.observe(np.arange(block.start, block.stop), log_table[block])
         self._has_live = np.diff(likelihood.layout.source_start) > 0
         self.functional, self.active = (
             np.zeros(len(likelihood.live)),
@@ -75,4 +76,4 @@ class Effect:
 
 
 def _blocks(genes: Ints) -> list[Ints]:
-    return [genes[at : at + GENES_PER_BLOCK] for at in range(0, len(genes), GENES_PER_BLOCK)]
+    return [genes[block] for block in slices(len(genes), GENES_PER_BLOCK)]

@@ -41,8 +41,12 @@ class Graph(NamedTuple):
 
 def reverse_edges(adjacency: sparse.csr_array) -> Ints:
     """For each stored edge of a symmetric matrix with sorted indices, where its reverse is."""
-    layout = np.arange(adjacency.nnz, dtype=np.int32), adjacency.indices, adjacency.indptr
-    return reused(lambda: sparse.csr_array(layout, shape=adjacency.shape).tocsc().data, [adjacency])
+
+    def transposed() -> Ints:
+        layout = np.arange(adjacency.nnz, dtype=np.int32), adjacency.indices, adjacency.indptr
+        return np.asarray(sparse.csr_array(layout, shape=adjacency.shape).tocsc().data)
+
+    return reused(transposed, [adjacency])
 
 
 def edges_in_order(adjacency: sparse.csr_array, order: Ints) -> tuple[Ints, Ints]:

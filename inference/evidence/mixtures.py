@@ -37,11 +37,9 @@ def mixture_weights(
 
 
 def log_weighted_sum(log_table: Floats, weights: Floats) -> Floats:
-    """log Σ weight × exp, over the last axis, in single precision."""
-    table, log_scale = relative_to_largest(log_table.reshape(-1, len(weights)))
-    return np.asarray(log_scale + np.log(table @ weights.astype(np.float32))).reshape(
-        log_table.shape[:-1]
-    )
+    """By row, log Σ weight × exp, in single precision."""
+    table, log_scale = relative_to_largest(log_table)
+    return np.asarray(log_scale + np.log(table @ weights.astype(np.float32)))
 
 
 def relative_to_largest(log_table: Floats, least: float = -np.inf) -> tuple[Floats, Floats]:
