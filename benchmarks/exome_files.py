@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing import get_context
 
 import numpy as np
@@ -74,15 +74,52 @@ def exomes(form, people, genes=GENES_AT_FULL_SIZE):
 
 
 def _make(form, people, genes, folder):
-    from genemech.cohort.storage.folder import write_cohort
     from genemech.datasets.stand_in import stand_in_exome
     from genemech.sim.exomes.design import ExomeDesign
     from genemech.sim.exomes.simulation import simulate_exomes
 
     design = ExomeDesign(cases=people // 3, controls=people - people // 3, synonymous=False)
+    if form == "text":
+        _write_text(design, stand_in_exome(genes=genes), folder)
+        return
     cohort, _ = simulate_exomes(design, seed=1, genes=stand_in_exome(genes=genes))
     cohort.samples.to_csv(folder / "samples.tsv", sep="\t", index=False)
-    {"text": write_cohort, "plink": write_plink, "vcf": _write_vcf}[form](cohort, folder)
+    {"plink": write_plink, "vcf": _write_vcf}[form](cohort, folder)
+
+
+def _write_text(design, genes, folder):
+    """A cohort folder, made in shards with one causal gene each, to keep memory low."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    from genemech.sim.exomes.simulation import simulate_exomes
+
+    plain, variants = (
+        csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none"),
+        [],
+    )
+    with (folder / "genotypes.tsv").open("wb") as out:
+        out.write(b"variant\tsample\tdosage\n")
+        for shard in range(design.causal_genes):
+            cohort, _ = simulate_exomes(
+                replace(design, causal_genes=1),
+                seed=shard,
+                genes=genes[shard :: design.causal_genes],
+            )
+            # Each shard draws its own order of cases and controls; sorted, they all agree.
+            calls = cohort.genotypes[:, np.argsort(cohort.is_case)].sorted_indices().tocoo()
+            variants.append(
+                cohort.variants.assign(variant=cohort.variants["variant"] + f"_{shard}")
+            )
+            columns = {
+                "variant": pa.array(variants[-1]["variant"]).take(calls.row),
+                "sample": pa.array(cohort.samples["sample"]).take(calls.col),
+                "dosage": calls.data,
+            }
+            csv.write_csv(pa.table(columns), out, plain)
+    sheet = cohort.samples.assign(status=np.sort(cohort.samples["status"]))
+    sheet.to_csv(folder / "samples.tsv", sep="\t", index=False)
+    pd.concat(variants).to_csv(folder / "variants.tsv", sep="\t", index=False)
 
 
 def write_plink(cohort, folder):
