@@ -86,6 +86,11 @@ class Competition:
         shifts, rows = self._own_shifts(genes)
         return Removed({null: null.net_effects(shifts) for null in self._nulls}, rows)
 
+    def all_removed(self, genes: Ints) -> Removed:
+        """The same for all signals together, whatever the gene."""
+        shifts = {null: null.net_effects(self.offset[None]) for null in self._nulls}
+        return Removed(shifts, np.zeros(len(genes), int))
+
     def _own_shifts(self, genes: Ints) -> tuple[Floats, Ints]:
         """Signals by people, and each of these genes' row. The last row is for no signal."""
         leads = np.flatnonzero(np.diff(self.shifts.indptr))

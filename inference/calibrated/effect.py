@@ -149,7 +149,7 @@ class Effect:
         self.bias, weights = exome_wide_bias(scores, hits.genes, self.bands, spared, self.bias_sd)
         scores = shifted(scores, self.bias[self.bands])
         if not self.exclusive:
-            self.log_surplus = self._log_surplus(weights)
+            self.log_surplus = self._log_surplus(weights / self.relatedness)
 
         self.variance_ratios = self._estimate_variance_ratios(scores)
         scores[:, 1:] *= self.hit_variance_ratios[:, None] if self.exclusive else 1
@@ -311,6 +311,7 @@ class Effect:
             return self.null.variance_ratios(
                 self.hits, np.arange(len(self.hits)), np.ones(len(self.hits)), len(self.hits)
             )
-        return self.null.variance_ratios(
-            self.hits, self.hits.genes, self.typical_chances(), self.genes
-        )
+        # A common variant has a chance only if R is large, and is then ruled out by its carriers.
+        # Counting it would lower ρ, and so inflate the evidence of the gene's rare variants.
+        chances = self.chances[:, 0].mean(axis=1)[self.classes]
+        return self.null.variance_ratios(self.hits, self.hits.genes, chances, self.genes)

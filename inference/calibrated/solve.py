@@ -13,6 +13,7 @@ from scipy.special import expit
 from ...runtime.arrays import Floats, Ints
 from .. import constants
 from .competition import Competition
+from .effect import Removed
 from .features import GeneWeights
 from .hyperparameters import Hyperposterior, sum_hyperparameters
 from .layer import Layer, LayerFit
@@ -66,7 +67,7 @@ def solve(
     genes = adjacency.shape[0]
     competition, log_discounts = Competition(layers, genes), np.zeros(genes)
     network, log_odds = NetworkTerm(np.zeros(genes)), np.full(genes, -np.inf)
-    fits = marginal = [layer.weigh() for layer in layers]
+    fits = [layer.weigh() for layer in layers]
     for round_number in range(ROUNDS):
         if competition.shifts.nnz:
             fits = _weigh_given_signals(layers, competition, log_odds)
@@ -96,7 +97,7 @@ def solve(
         if len(competition.trace) >= max_sweeps:
             break
     if rivals is not None and competition.shifts.nnz and any(layer.independent for layer in layers):
-        log_marginal = _marginal(marginal, rivals, candidates)
+        log_marginal = _marginal(rivals, competition.all_removed(candidates))
         gained = rivals.log_odds + competition.log_gains(candidates, rivals, log_marginal)
         log_odds[candidates] = gained - competition.log_rivals(candidates, gained)
     return Solution(log_odds, odds, candidates, rivals, hyper, network, competition)
@@ -115,13 +116,14 @@ def _weigh_given_signals(
     return fits
 
 
-def _marginal(first: list[LayerFit], rivals: GeneOdds, genes: Ints) -> Floats:
-    """The rivals' log Bayes factors, with each independent effect as it was before any signal."""
+def _marginal(rivals: GeneOdds, signals: Removed) -> Floats:
+    """The rivals' log Bayes factors, with all `signals` taken out for each independent effect."""
     fits = []
-    for before, after in zip(first, rivals.fits, strict=True):
-        tables = {key: likelihood.log_table for key, likelihood in after.likelihoods.items()}
-        tables |= {key: before.likelihoods[key].log_table[genes] for key in after.layer.independent}
-        fits.append(LayerFit(after.layer, tables, {}))
+    for fit in rivals.fits:
+        tables = {key: likelihood.log_table for key, likelihood in fit.likelihoods.items()}
+        for key in fit.layer.independent:
+            tables[key] = fit.layer.effects[key].weigh(signals).log_table
+        fits.append(LayerFit(fit.layer, tables, {}))
     return GeneOdds(rivals.prior, fits).log_bayes_factor
 
 

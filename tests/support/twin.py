@@ -51,7 +51,7 @@ def twin_fit(cohort, expected_genes):
     slopes, discounts = np.zeros(len(features.T)), np.ones(genes)
     competition, priors = Competition(layers, genes), [layer.prior for layer in layers]
     odds, factors = np.zeros(genes), 1
-    fits = first_fits = [competition.weigh(gene) for gene in range(genes)]
+    fits = [competition.weigh(gene) for gene in range(genes)]
 
     for _ in range(2):
         if competition.shifts.any():
@@ -86,7 +86,5 @@ def twin_fit(cohort, expected_genes):
             settled = competition.settle(candidates, rates, hyper.cavities)
             odds[candidates], discounts[candidates] = settled
     if layers[0].null.binary and competition.shifts.any():
-        odds[candidates] = competition.regain(
-            candidates, odds[candidates], first_fits, rates, hyper.cavities
-        )
+        odds[candidates] = competition.regain(candidates, odds[candidates], rates, hyper.cavities)
     return TwinFit(pd.Series(np.log(odds), cohort.genes), competition)

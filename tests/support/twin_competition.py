@@ -115,15 +115,14 @@ class Competition:
         self.fits, shares = fits, 1 / (1 + rivals @ odds)
         return odds * shares, caps * shares
 
-    def regain(self, genes, odds, first_fits, rates, cavities):
-        """The candidates' `odds` after the second rule. `first_fits` saw no signal."""
+    def regain(self, genes, odds, rates, cavities):
+        """The candidates' `odds` after the second rule."""
         ratios, overlaps, unshared = [], [], []
         for gene in genes:
             fit, prior = self.fits[gene], (rates[gene], cavities[gene])
             tails = {key: table for key, table in fit.tables.items() if key.startswith("tails")}
-            marginal = [
-                layer.acting(gene, first_fits[gene].tables | tails) for layer in self.layers
-            ]
+            alone = Gene(self.layers, gene, self.shifts.sum(axis=0), candidate=True)
+            marginal = [layer.acting(gene, alone.tables | tails) for layer in self.layers]
             ratios.append(fit.odds(*prior, marginal) / fit.odds(*prior))
             overlaps.append(self._overlap(gene, fit.profile(cavities[gene])))
             unshared.append(fit.odds(*prior) * fit.cap(*prior))

@@ -58,7 +58,8 @@ class Effect:
         # A unit is a hit if just one acts, and otherwise a gene's hits weighted by their chances.
         typical = self.chances.mean(axis=(1, 2))
         units = np.eye(len(typical)) if self.exclusive else self.members * typical
-        exact = np.array([self.null.variance_ratio(x) for x in units @ self.carriers])
+        weakest = units if self.exclusive else self.members * self.chances[:, 0].mean(axis=1)
+        exact = np.array([self.null.variance_ratio(x) for x in weakest @ self.carriers])
         rho = self._sampled(exact, units @ scores[:, 0], units**2 @ scores[:, 1])
         of_hit = slice(None) if self.exclusive else self.genes
         self.rho = {True: exact[of_hit], False: rho[of_hit]}

@@ -28,3 +28,7 @@ def test_genes_are_called_although_every_case_has_several(result):
 
 def test_genes_in_which_no_loss_could_show_are_not_counted_as_causal(result):
     assert result.learned["causal_genes"] == pytest.approx(CAUSAL, rel=0.3)
+
+
+def test_genes_whose_outliers_are_all_in_cases_are_called_at_a_low_false_discovery_rate(result):
+    assert (result.genes["fdr"] <= 0.05).sum() >= 0.9 * CAUSAL

@@ -5,7 +5,9 @@ import pytest
 import statsmodels.api as sm
 from scipy.special import expit, logit
 
+from genemech import fit
 from genemech.inference.calibrated.null import NullModel, Trait
+from support.carriers import row, with_background
 
 PEOPLE = 1000
 EVERYONE = np.ones(PEOPLE, bool)
@@ -49,3 +51,14 @@ def test_people_whose_values_are_all_tied_get_no_large_residuals():
     null = NullModel(Trait(values, EVERYONE, False, covariates), EVERYONE)
 
     assert np.abs(null.baseline.residuals[~varied]).max() < 1.5
+
+
+def test_common_neutral_variants_add_nothing_to_the_evidence_of_rare_ones():
+    rare = [range(11), range(11, 15), [15, 16, 17, 200], [201, 202, 203, 204]]
+    common = [np.arange(start, 450, 9) for start in range(6)]
+    alone, together = (
+        row(fit(with_background(150, 300, {0: variants}, truncating=False)))["log_bayes_factor"]
+        for variants in (rare, rare + common)
+    )
+    assert alone > 5
+    assert together < alone + 0.5

@@ -7,6 +7,8 @@ import pytest
 
 from genemech import fit
 from genemech.cohort.quality.record import Check, Quality
+from genemech.inference.calibrated.model import build_layers, describe_trait
+from genemech.inference.evidence.prepared import prepare_evidence
 from support.carriers import row, with_background
 
 
@@ -34,3 +36,17 @@ def test_a_gene_that_many_families_share_is_still_called():
     alone = fit(with_background(300, 900, {0: range(12)}))
     assert result.called == ["G0000"]
     assert row(result)["log_odds"] == pytest.approx(row(alone)["log_odds"], abs=1.5)
+
+
+def test_alleles_that_affected_siblings_share_make_no_surplus_in_cases():
+    """They count once, so the cases have fewer alleles than their number implies, and no more."""
+    families = np.arange(300).reshape(150, 2)
+    rng, planted = np.random.default_rng(0), {}
+    for gene in range(1000):
+        planted[gene] = [*families[rng.choice(150, 2, False)], *(300 + rng.choice(600, 8, False))]
+    cohort = related(with_background(300, 600, planted), families)
+    evidence = prepare_evidence(cohort)
+
+    (layer,) = build_layers(cohort, evidence, describe_trait(cohort, evidence.samples))
+
+    assert layer.effects["truncating"].log_surplus.max() < 0.05
