@@ -47,7 +47,10 @@ class Rows:
 
     def filled(self) -> tuple[Ints, Ints]:
         """For each row, how many cells hold something, and its width without trailing blanks."""
-        held = np.flatnonzero(pc.binary_length(self.cells).to_numpy())
+        lengths = pc.binary_length(self.cells).to_numpy()
+        if lengths.all():
+            return self.widths, self.widths
+        held = np.flatnonzero(lengths)
         first, last = np.searchsorted(held, [self.starts, self.starts + self.widths])
         ends = np.append(held, 0)[last - 1] + 1 - self.starts
         return last - first, np.where(last > first, ends, 0)

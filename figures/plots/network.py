@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads the slow scipy.optimize only if there is a network to draw
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
 from ...cohort.cohort import Cohort
@@ -98,7 +98,7 @@ def _on_grid(points: Floats) -> Floats:
     columns, rows = np.indices(tuple((_ROOM // _CELL).astype(int) + 1)).reshape(2, -1)
     places = np.column_stack([columns + rows % 2 / 2, rows]) * _CELL
     places -= places.mean(axis=0)
-    _, taken = linear_sum_assignment(((points[:, None] - places) ** 2).sum(axis=2))
+    _, taken = scipy.optimize.linear_sum_assignment(((points[:, None] - places) ** 2).sum(axis=2))
     return np.asarray(places[taken])
 
 

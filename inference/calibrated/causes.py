@@ -18,9 +18,9 @@ def functional_variants(solution: Solution, genes: Ints) -> Floats:
     def of(odds: GeneOdds) -> Floats:
         total = np.zeros(len(genes))
         for effect, _, functional in hit_posteriors(odds, layer="variants"):
-            best = np.zeros(len(genes))
+            best, by_hit = np.zeros(len(genes)), functional.sum(axis=1, dtype=float)
             for variants in effect.labels.variants[effect.rows].T:
-                np.maximum.at(best, variants, functional.sum(axis=1, dtype=float))
+                np.maximum.at(best, variants, by_hit)
             total += best
         return np.minimum(total, 1)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+import scipy  # which loads the slow scipy.optimize only if there are features
 from scipy.special import log_softmax, logsumexp, softmax
 
 from ...runtime.arrays import Floats
@@ -71,7 +71,7 @@ class GeneWeights:
                 slopes @ slopes
             ) / 2 - value, precision * slopes - posterior @ centred
 
-        slopes = minimize(
+        slopes = scipy.optimize.minimize(
             loss, self.slopes.to_numpy(), jac=True, method="BFGS", options={"gtol": 1e-3}
         ).x
         _, posterior, centred = evaluate(slopes)

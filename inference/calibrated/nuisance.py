@@ -4,7 +4,7 @@ Both are estimated from score statistics: U, its variance I and its third cumula
 """
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # which loads the slow scipy.optimize only if there is overdispersion
 from scipy.special import chdtr, chdtrc
 
 from ...runtime.arrays import Floats, Ints
@@ -111,4 +111,4 @@ def overdispersion(scores: Floats, *, one_sided: bool) -> float:
             weights @ np.minimum(squares / (1 + sigma_squared * information), _WINSOR) - allowed
         )
 
-    return float(brentq(surplus, 0, 100, xtol=1e-9)) if surplus(0) > 0 else 0.0
+    return float(scipy.optimize.brentq(surplus, 0, 100, xtol=1e-9)) if surplus(0) > 0 else 0.0

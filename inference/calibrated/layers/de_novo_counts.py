@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-import scipy  # which loads the slow scipy.stats only when counts are fitted
-from scipy.optimize import minimize
+import scipy  # which loads its slow submodules only when counts are fitted
 from scipy.special import gammaln, logsumexp
 
 from ....runtime.arrays import Floats
@@ -92,5 +91,6 @@ def _rate_error(counts: Floats, expected: Floats) -> tuple[float, float]:
 
     bounds = [(mean - 4, mean + 4) for mean in prior_mean]
     bounds[1] = np.log(constants.LEAST_RATE_SHAPE), bounds[1][1]
-    scale, shape, *_ = np.exp(minimize(loss, prior_mean, method="L-BFGS-B", bounds=bounds).x)
+    best = scipy.optimize.minimize(loss, prior_mean, method="L-BFGS-B", bounds=bounds)
+    scale, shape, *_ = np.exp(best.x)
     return float(scale), float(shape)
