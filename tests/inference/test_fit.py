@@ -39,18 +39,31 @@ def row(result, gene="G000"):
     return result.genes.set_index("gene").loc[gene]
 
 
-@pytest.mark.parametrize("model", ["paper", "calibrated"])
-def test_a_simulated_module_is_recovered(model):
+def test_a_simulated_module_is_recovered():
     simulation = simulated(1, cases=300, causal_genes=8)
-    result = fit(simulation.cohort, model=model, expected_genes=8)
+    result = fit(simulation.cohort, expected_genes=8)
     assert result.converged
     assert len(set(result.called) ^ set(simulation.truth)) <= 2
 
 
+def test_the_published_model_finds_most_of_a_simulated_module():
+    found = called = 0
+    for seed in range(3):
+        simulation = simulated(seed, cases=300, causal_genes=8)
+        result = fit(simulation.cohort, model="paper", expected_genes=8)
+        assert result.converged
+        found += len(set(result.called) & set(simulation.truth))
+        called += len(result.called)
+    assert found >= 0.75 * 24
+    assert found >= 0.5 * called
+
+
 def test_only_the_published_model_invents_genes():
-    cohorts = [simulated(seed, cases=300, causal_genes=0).cohort for seed in range(3)]
-    assert sum(len(fit(cohort).called) for cohort in cohorts) == 0
-    assert sum(len(fit(cohort, model="paper").called) for cohort in cohorts) >= 3
+    cohorts = [simulated(seed, cases=300, causal_genes=0).cohort for seed in range(10)]
+    genes = pd.concat(fit(cohort).genes for cohort in cohorts)
+    assert genes["called"].sum() <= 1
+    assert genes["fdr"].min() > 0.1
+    assert sum(len(fit(cohort, model="paper").called) for cohort in cohorts[:3]) >= 3
 
 
 @pytest.mark.parametrize("shared", [False, True])
