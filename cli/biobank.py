@@ -28,7 +28,7 @@ _AFTER_READING = {
     *("adjust_ancestry", "adjust_sex", "layers", "gene_counts", "n_cases", "n_controls"),
     *("n_trios", "count_group", "mutation_rates"),
 }
-"""The options that no piece depends on, so that changing them reruns only the fit."""
+"""The options that no shard depends on, so that changing them reruns only the fit."""
 
 
 def biobank(context: typer.Context) -> None:
@@ -58,7 +58,7 @@ def without_braces(path: str | Path) -> Path:
     path = Path(path)
     if not re.search("[{}]", str(path)):
         return path
-    if not path.exists():  # Only the folder of pieces can be absent.
+    if not path.exists():  # Only the folder of shards can be absent.
         path.mkdir(parents=True, exist_ok=True)
     stamp = (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
     link = _LINKS / hashlib.sha256(repr((path.resolve(), stamp)).encode()).hexdigest()[:16]
@@ -75,7 +75,7 @@ class Plan:
     Attributes:
         options: those of `genemech fit`, by their names in Python.
         role: `vcf` or `plink`.
-        files: the genotype files, by the name of their piece.
+        files: the genotype files, by the name of their shard.
     """
 
     options: dict[str, Any]
@@ -115,9 +115,9 @@ class Plan:
         many = len(Sources(trait=self.options.get("trait")).traits) > 1
         return Path(self.options["out"]) / ("summary.tsv" if many else "run.json")
 
-    def inputs(self, piece: str | None = None) -> list[str]:
-        """The files, beside genotypes, that the fit needs; or all that one piece needs."""
-        options = self.options if piece is None else self._for_piece(piece)
+    def inputs(self, shard: str | None = None) -> list[str]:
+        """The files, beside genotypes, that the fit needs; or all that one shard needs."""
+        options = self.options if shard is None else self._for_shard(shard)
         skipped = self.role, "out", "pieces", "trait"
         given = [value for key, value in options.items() if key not in skipped]
         words = [
@@ -127,26 +127,26 @@ class Plan:
         paths = [word for word in words if isinstance(word, str) and Path(word).is_file()]
         # An absent genotype file is left for its job to name, so that the others still run.
         genotypes = (
-            [] if piece is None else [path for path in self.files[piece].values() if path.exists()]
+            [] if shard is None else [path for path in self.files[shard].values() if path.exists()]
         )
         return list(dict.fromkeys([*paths, *map(str, genotypes)]))
 
-    def read_command(self, piece: str) -> list[str]:
-        """The command that makes one piece."""
-        return [*_GENEMECH, "fit", *_arguments(self._for_piece(piece)), "--only-pieces"]
+    def read_command(self, shard: str) -> list[str]:
+        """The command that makes one shard."""
+        return [*_GENEMECH, "fit", *_arguments(self._for_shard(shard)), "--only-shards"]
 
     def fit_command(self) -> list[str]:
-        """The command that joins the pieces and fits."""
+        """The command that joins the shards and fits."""
         options = {key: value for key, value in self.options.items() if key != "threads"}
         return [*_GENEMECH, "fit", *_arguments(options)]
 
-    def _for_piece(self, piece: str) -> dict[str, Any]:
+    def _for_shard(self, shard: str) -> dict[str, Any]:
         options = {
             key: value
             for key, value in _of_sources(self.options).items()
             if key not in _AFTER_READING
         }
-        return options | {"out": self.options["out"], self.role: str(main_file(self.files[piece]))}
+        return options | {"out": self.options["out"], self.role: str(main_file(self.files[shard]))}
 
 
 def _of_sources(options: Mapping[str, Any]) -> dict[str, Any]:

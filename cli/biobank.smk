@@ -12,26 +12,26 @@ try:
 except InputError as error:
     sys.exit(f"error: {error}")
 
-PIECES = without_braces(plan.options["pieces"])
+SHARDS = without_braces(plan.options["pieces"])
 THREADS = plan.options.get("threads", 1)
 
-# A flag file stands for each piece, because Snakemake would delete the piece itself before a job
+# A flag file stands for each shard, because Snakemake would delete the shard itself before a job
 # that may find it still up to date.
-FLAG, LOG = str(PIECES / "{piece}.done"), str(PIECES / "{piece}.log")
+FLAG, LOG = str(SHARDS / "{shard}.done"), str(SHARDS / "{shard}.log")
 
 # The fit has a flag file too, so that earlier results stay whole if it fails.
 if not plan.record.exists() and workflow.is_main_process:
-    (PIECES / "fit.done").unlink(missing_ok=True)
+    (SHARDS / "fit.done").unlink(missing_ok=True)
 
 
 rule fit:
     input:
-        expand(FLAG, piece=plan.files),
+        expand(FLAG, shard=plan.files),
         [without_braces(path) for path in plan.inputs()],
     output:
-        touch(PIECES / "fit.done"),
+        touch(SHARDS / "fit.done"),
     log:
-        PIECES / "fit.log",
+        SHARDS / "fit.log",
     params:
         command=lambda _: plan.fit_command(),
     threads: THREADS
@@ -44,13 +44,13 @@ rule fit:
 
 rule read:
     input:
-        lambda wildcards: [str(without_braces(path)) for path in plan.inputs(wildcards.piece)],
+        lambda wildcards: [str(without_braces(path)) for path in plan.inputs(wildcards.shard)],
     output:
         touch(FLAG),
     log:
         LOG,
     params:
-        command=lambda wildcards: plan.read_command(wildcards.piece),
+        command=lambda wildcards: plan.read_command(wildcards.shard),
     threads: THREADS
     resources:
         mem_mb=lambda _, attempt: 4000 * attempt,
@@ -66,16 +66,16 @@ def cause(log):
 
 
 onsuccess:
-    print((PIECES / "fit.log").read_text())
+    print((SHARDS / "fit.log").read_text())
 
 
 onerror:
-    failed = [piece for piece in plan.files if not Path(FLAG.format(piece=piece)).exists()]
-    for piece in failed:
-        name, why = main_file(plan.files[piece]), cause(LOG.format(piece=piece))
+    failed = [shard for shard in plan.files if not Path(FLAG.format(shard=shard)).exists()]
+    for shard in failed:
+        name, why = main_file(plan.files[shard]), cause(LOG.format(shard=shard))
         print(f"not read: {name}: {why}", file=sys.stderr)
     if not failed:
-        log = PIECES / "fit.log"
+        log = SHARDS / "fit.log"
         for line in log.read_text().splitlines() if log.exists() else ():
             if line.startswith("error: trait "):
                 print(line, file=sys.stderr)

@@ -34,7 +34,7 @@ from ..runtime.progress import step
 from .fit_log import print_inputs, print_results, print_trait
 
 _SAVED_COHORT_RECORD = "saved_cohort.txt"
-"""A file among the pieces that names the cohort folder saved from them, which a rerun replaces."""
+"""A file among the shards that names the cohort folder saved from them, which a rerun replaces."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +113,7 @@ class FitRun:
             raise InputError(f"{folder}: --save-cohort needs a new folder of its own")
 
     def _saved_earlier(self, folder: Path) -> bool:
-        """Whether a run with the same pieces saved this folder, which has not been edited since."""
+        """Whether a run with the same shards saved this folder, which has not been edited since."""
         if self.sources.pieces is None:
             return False
         record = Path(self.sources.pieces, _SAVED_COHORT_RECORD)

@@ -31,7 +31,7 @@ def biobank(*arguments, **config):
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
-def test_a_damaged_file_costs_its_own_piece_and_the_result_is_that_of_one_process():
+def test_a_damaged_file_costs_its_own_shard_and_the_result_is_that_of_one_process():
     whole = Path("chr1.vcf").read_bytes()
     Path("chr1.vcf").write_bytes(whole[:-9])
     first = biobank()
@@ -134,12 +134,12 @@ def test_keys_are_spelled_as_the_flags_are():
     assert plan == Plan.of(CONFIG | {"covariate_files": "samples.tsv"})
 
 
-def test_a_piece_does_not_depend_on_the_model_or_on_other_files():
+def test_a_shard_does_not_depend_on_the_model_or_on_other_files():
     plan = Plan.of(CONFIG | {"min-gq": 20, "covariates": ["a", "b"], "adjust_sex": False})
     other = Plan.of(plan.options | {"model": "paper", "network": "n.tsv", "vcf": "chr1.vcf"})
-    piece = next(iter(plan.files))
-    assert plan.read_command(piece) == other.read_command(piece)
-    assert plan.inputs(piece) == ["samples.tsv", "chr1.vcf"]
+    shard = next(iter(plan.files))
+    assert plan.read_command(shard) == other.read_command(shard)
+    assert plan.inputs(shard) == ["samples.tsv", "chr1.vcf"]
     expected = {"--min-gq=20", "--covariates=a,b", "--no-adjust-sex", "--vcf=chr2.vcf"}
     assert expected <= set(plan.fit_command())
 
@@ -156,14 +156,14 @@ def test_a_slip_in_the_config_is_refused_before_any_job(config, cause):
     assert cause in refusal(Plan.of, config)
 
 
-def test_layers_and_counts_are_inputs_of_the_fit_and_of_no_piece():
+def test_layers_and_counts_are_inputs_of_the_fit_and_of_no_shard():
     for name in ("protein.tsv", "counts.tsv"):
         Path(name).touch()
     more = {"layer": {"protein": "protein.tsv"}, "gene_counts": "counts.tsv", "n-cases": {"a": 9}}
     plan, plain = Plan.of(CONFIG | more | {"trait": "ldl"}), Plan.of(CONFIG | {"trait": "ldl"})
-    piece = next(iter(plan.files))
-    assert plan.read_command(piece) == plain.read_command(piece)
-    assert "--trait=ldl" in plan.read_command(piece)
+    shard = next(iter(plan.files))
+    assert plan.read_command(shard) == plain.read_command(shard)
+    assert "--trait=ldl" in plan.read_command(shard)
     assert set(plan.inputs()) == {"samples.tsv", "protein.tsv", "counts.tsv"}
     expected = {"--layer=protein=protein.tsv", "--gene-counts=counts.tsv", "--n-cases=a=9"}
     assert expected <= set(plan.fit_command())

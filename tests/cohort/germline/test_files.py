@@ -169,7 +169,7 @@ def test_thinning_common_variants_leaves_the_rare_ones_as_they_are(tmp_path, mon
     }
 
 
-def test_a_kept_piece_serves_until_its_file_or_an_option_changes(tmp_path, monkeypatch):
+def test_a_kept_shard_serves_until_its_file_or_an_option_changes(tmp_path, monkeypatch):
     paths = [vcf(tmp_path, "a.vcf", SITES[:20]), vcf(tmp_path, "b.vcf", SITES[20:])]
     whole, read = load(vcf=paths), []
     reader = files._READERS["vcf"]
@@ -187,8 +187,8 @@ def test_a_kept_piece_serves_until_its_file_or_an_option_changes(tmp_path, monke
         assert names == expected
         assert_same_whole(cohort, whole)
         assert cohort.reconciliation.to_dict() == whole.reconciliation.to_dict()
-    (piece,) = (tmp_path / "pieces").glob("a.vcf*")
-    piece.write_bytes(piece.read_bytes()[:-50])
+    (shard,) = (tmp_path / "pieces").glob("a.vcf*")
+    shard.write_bytes(shard.read_bytes()[:-50])
     assert files_read()[1] == "a"
     vcf(tmp_path, "b.vcf", SITES[21:])
     assert files_read(max_frequency=0.1)[1] == "b"
