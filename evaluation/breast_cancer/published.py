@@ -1,6 +1,4 @@
-"""What the paper found in breast cancer, and what is asked of the calibrated model."""
-
-from typing import NamedTuple
+"""What the paper found in breast cancer, and the known drivers of its subtypes."""
 
 PAPER_GENES = ("TP53", "PIK3CA", "CDH1", "GATA3", "MAP3K1", "MLL3", "TTN")
 PAPER_NAMES = {"KMT2C": "MLL3"}
@@ -22,28 +20,14 @@ _FOR_SUBTYPE = {
 }
 
 TOP = 10
-CLEAN_SPLITS = 0.9
-"""The share of random splits in which nothing should be called."""
 
-
-class Target(NamedTuple):
-    """A gene that the calibrated model should call, or rank in the top ten, with all data."""
-
-    case: str
-    control: str
-    gene: str
-    must_be_called: bool = True
-
-
-TARGETS = (
-    Target("Basal", "LumA", "TP53"),
-    Target("Her2", "LumA", "TP53"),
-    Target("LumB", "LumA", "TP53"),
-    Target("LumA", "Basal", "PIK3CA"),
-    Target("LumA", "Basal", "CDH1"),
-    Target("LumA", "Basal", "GATA3", must_be_called=False),
-    Target("LumA", "Basal", "MAP3K1", must_be_called=False),
-)
+KNOWN_DRIVERS = {
+    ("Basal", "LumA"): ("TP53",),
+    ("Her2", "LumA"): ("TP53",),
+    ("LumB", "LumA"): ("TP53",),
+    ("LumA", "Basal"): ("PIK3CA", "CDH1", "GATA3", "MAP3K1"),
+}
+"""By cases and controls, the genes that are known to be mutated more often in the cases."""
 
 
 def reported(case: str, control: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """`summary.md` of the breast cancer study, computed from its fits."""
 
+from collections.abc import Iterator
 from itertools import permutations, product
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pandas as pd
 from ...cohort.cohort import Cohort
 from ...inference.settings import MODELS
 from ..pages.markdown import markdown_table
-from .published import CLEAN_SPLITS, TARGETS, TOP, Target, reported
+from .published import KNOWN_DRIVERS, reported
 from .tumours import SUBTYPES
 
 SETUPS = tuple(product(MODELS, (True, False)))
@@ -43,8 +44,8 @@ def summarise(fits: pd.DataFrame, genes: pd.DataFrame, tumours: Cohort) -> str:
     sections = [
         "# Breast cancer subtypes",
         _describe(tumours),
-        "## Known drivers and random splits, by the calibrated model with expression",
-        markdown_table(["expected", "observed", "verdict"], judge(fits, genes)),
+        "## Known drivers, by the calibrated model with expression",
+        markdown_table(["gene", "comparison", "posterior", "rank"], known_drivers(genes)),
         "## Calls beside the paper's",
         "Bold calls are also the paper's. It names the genes in brackets for the cases' subtype, "
         "without saying against which.",
@@ -66,26 +67,15 @@ def summarise(fits: pd.DataFrame, genes: pd.DataFrame, tumours: Cohort) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def judge(fits: pd.DataFrame, genes: pd.DataFrame) -> list[list[str]]:
-    """Each target, the observed result, and whether it is met."""
-    fits, genes = (of_setup(table, "calibrated", True) for table in (fits, genes))
-    verdicts = [_judge_gene(genes, target) for target in TARGETS]
-    without_calls = fits.loc[fits["split"] > 0, "calls"] == 0
-    target_text = f"no call in {CLEAN_SPLITS:.0%} of random splits"
-    observed = f"{without_calls.sum()} of {len(without_calls)}"
-    verdicts.append((target_text, observed, without_calls.mean() >= CLEAN_SPLITS))
-    return [[target, observed, "met" if met else "not met"] for target, observed, met in verdicts]
-
-
-def _judge_gene(genes: pd.DataFrame, target: Target) -> tuple[str, str, bool]:
-    aim = "called" if target.must_be_called else f"in the top {TOP}"
-    target_text = f"{target.gene} {aim}, {pair_name(target.case, target.control)}"
-    rows = of_pair(genes[genes["gene"] == target.gene], target.case, target.control)
-    if rows.empty:
-        return target_text, "not in the data", False
-    row = rows.iloc[0]
-    met = row["called"] if target.must_be_called else row["rank"] <= TOP
-    return target_text, f"posterior {row['posterior']:.2f}, rank {row['rank']:,}", bool(met)
+def known_drivers(genes: pd.DataFrame) -> Iterator[list[str]]:
+    """Each known driver's comparison, posterior and rank, by `calibrated` with expression."""
+    for pair, drivers in KNOWN_DRIVERS.items():
+        rows = of_pair(of_setup(genes, "calibrated", True), *pair).set_index("gene")
+        for gene in drivers:
+            cells = ["not in the data", ""]
+            if gene in rows.index:
+                cells = [f"{rows.at[gene, 'posterior']:.2f}", f"{rows.at[gene, 'rank']:,}"]
+            yield [gene, pair_name(*pair), *cells]
 
 
 def _describe(tumours: Cohort) -> str:

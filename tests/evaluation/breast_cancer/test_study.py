@@ -9,7 +9,13 @@ import pytest
 from genemech import InputError
 from genemech.evaluation.breast_cancer.published import PAPER_GENES, reported
 from genemech.evaluation.breast_cancer.study import comparisons, run_study
-from genemech.evaluation.breast_cancer.summary import PAIRS, judge, of_pair, of_setup
+from genemech.evaluation.breast_cancer.summary import (
+    PAIRS,
+    known_drivers,
+    of_pair,
+    of_setup,
+    summarise,
+)
 from genemech.evaluation.breast_cancer.tumours import read_tumours, subtype_pair
 from genemech.figures.benchmark.breast_cancer import draw, render
 from support.archives import biogrid, lines, study_files
@@ -85,13 +91,16 @@ def test_the_study_fits_everything_and_finds_the_planted_drivers(tables, out):
     assert "| Basal against Luminal A | TP53, (TTN) | **TP53**" in summary
 
 
-def test_targets_are_judged_from_the_tables(tables):
+def test_the_summary_lists_the_known_drivers_and_counts_the_splits_with_no_call(tables, tumours):
     fits, genes = tables
-    assert [row[2] for row in judge(fits, genes)[:7]] == ["met"] + ["not met"] * 6
-    for false_calls, verdict in (2, "met"), (3, "not met"):
-        splits = {"split": range(1, 21), "calls": np.arange(20) < false_calls}
-        splits = pd.DataFrame(splits).assign(model="calibrated", expression=True)
-        assert judge(splits, genes)[-1][1:] == [f"{20 - false_calls} of 20", verdict]
+    planted, *others = known_drivers(genes)
+    assert planted == ["TP53", "Basal against Luminal A", "1.00", "1"]
+    assert len(others) == 6
+    assert all(
+        posterior == "not in the data" or float(posterior) < 0.5 for *_, posterior, _ in others
+    )
+    one_false_call = fits.assign(calls=1 * (fits["split"] == 1))
+    assert summarise(one_false_call, genes, tumours).count("| 1 of 2 | 0.50 |") == 4
 
 
 def test_the_figure_has_a_dot_for_each_call_of_the_papers_genes(tables, out, tmp_path):

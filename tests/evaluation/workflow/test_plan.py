@@ -2,6 +2,7 @@ import pytest
 
 from genemech import InputError
 from genemech.cli.reproduce import PACKAGE
+from genemech.inference.settings import Settings
 from support.workflow import plan_of, shipped
 
 P10, P20, P0 = (f"P{size}_L0.5_n50-100-200-400_r1-10" for size in (10, 20, 0))
@@ -40,13 +41,8 @@ def test_only_the_published_model_is_told_the_number_of_causal_genes():
 def test_studies_share_their_cohorts_and_runs():
     plan = plan_of()
     assert sum(name.startswith("P") for name in plan.batches) == 6
-    assert sorted(run.get("expected_genes", 20) for run in options(plan, "paper", P20)) == [
-        5,
-        10,
-        20,
-        50,
-        100,
-    ]
+    guesses = [Settings(**run).expected_genes for run in options(plan, "paper", P20)]
+    assert sorted(guesses) == [5, 10, 20, 50, 100]
 
 
 def test_a_method_can_keep_to_some_studies():
