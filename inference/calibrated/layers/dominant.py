@@ -5,8 +5,6 @@ as frequent in a cohort whose share of cases is r, and the number of such varian
 K^γ times as large.
 """
 
-from itertools import product
-
 import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
@@ -116,19 +114,17 @@ def dominant_architectures(
     exponents, shares = _burden_exponents(study)
     curves = len(constants.SCORE_CURVES)
     architectures = []
-    for (chance, levels), burden, curve in product(
-        typical_risks(classes, len(constants.TYPICAL_RISK_RATIOS), fine=fine),
-        range(shares.shape[1]),
-        range(curves if "missense" in classes else 1),
-    ):
-        settings = {name: level * shares.shape[1] + burden for name, level in levels.items()}
-        values = risk_values(levels, constants.RISK_RATIOS, constants.TYPICAL_RISK_RATIOS) | {
-            f"{name}_burden_trust": float(exponents @ shares[:, burden]) for name in classes
-        }
-        if "missense" in classes:
-            settings["missense"] = settings["missense"] * curves + curve
-            values["score_trust"] = float(curve > 0)
-        architectures.append(Architecture(chance, {}, settings, values))
+    for chance, levels in typical_risks(classes, len(constants.TYPICAL_RISK_RATIOS), fine=fine):
+        risks = risk_values(levels, constants.RISK_RATIOS, constants.TYPICAL_RISK_RATIOS)
+        for burden, curve in np.ndindex(shares.shape[1], curves if "missense" in classes else 1):
+            settings = {name: level * shares.shape[1] + burden for name, level in levels.items()}
+            values = risks | {
+                f"{name}_burden_trust": float(exponents @ shares[:, burden]) for name in classes
+            }
+            if "missense" in classes:
+                settings["missense"] = settings["missense"] * curves + curve
+                values["score_trust"] = float(curve > 0)
+            architectures.append(Architecture(chance, {}, settings, values))
     return architectures
 
 
