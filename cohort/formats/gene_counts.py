@@ -20,6 +20,7 @@ from .mutation_rates import MutationRates, read_mutation_rates
 _SIZE_OF = {"cases": "n_cases", "controls": "n_controls", "de_novo": "n_trios"}
 _KEY = ["gene", "study", "class"]
 _TOTALS = ("total", "totals", "sum")
+_FEWEST_UNMUTATED, _LEAST_UNMUTATED_SHARE = 20, 0.1
 
 
 @dataclass
@@ -67,6 +68,7 @@ def read_gene_counts(sources: Sources, genes: GeneNames, record: Reconciliation)
         rows = _described_rows(table, group, study, names, account)
         rows = _without_unrated(_with_rates(rows, rates, account), table, account)
         counts = _sum_by_gene(_with_sizes(rows, table, options), table, account)
+        _refuse_only_mutated_genes(counts, table)
         _compare_with_earlier(counts, account, strata)
         _describe(counts, account)
         strata.append((counts, account))
@@ -212,6 +214,21 @@ def _sum_by_gene(rows: pd.DataFrame, table: Table, account: Account) -> pd.DataF
     grouped = rows.groupby(_KEY, sort=False)
     sums = grouped[[*_SIZE_OF, "mutation_rate"]].sum(min_count=1)
     return sums.join(grouped[list(_SIZE_OF.values())].max()).reset_index()
+
+
+def _refuse_only_mutated_genes(counts: pd.DataFrame, table: Table) -> None:
+    """Without the genes that have no de novo mutation, every listed gene would look enriched."""
+    trios = counts[counts["de_novo"].notna()]
+    trios = trios.assign(expected=2 * trios["n_trios"] * trios["mutation_rate"])
+    for study, rows in trios.groupby("study"):
+        genes = rows.groupby("gene")[["de_novo", "expected"]].sum()
+        seen, expected = (genes["de_novo"] == 0).sum(), np.exp(-genes["expected"]).sum()
+        if expected >= _FEWEST_UNMUTATED and seen < _LEAST_UNMUTATED_SHARE * expected:
+            raise InputError(
+                f"{table.name}: {seen:,} of the {len(genes):,} genes of the study {study!r} have "
+                f"no de novo mutation, where the rates expect {expected:,.0f}; list every gene "
+                "that was sequenced, with 0 if it has none"
+            )
 
 
 def _compare_with_earlier(

@@ -204,3 +204,12 @@ def test_published_tables_load_as_strata(public_data):
     assert totals["cases"]["schema"] == schema.filter(regex="^Case").sum().sum()
     assert totals["de_novo"]["schema_de_novo"] == schema.filter(regex="^De novo").sum().sum()
     assert totals["de_novo"].iloc[0] == ddd[["dn_lof_DD", "dn_missense_DD"]].sum().sum()
+
+
+def test_de_novo_counts_of_the_mutated_genes_alone_are_refused():
+    counts = pd.DataFrame({"gene": [f"G{n}" for n in range(1000)], "class": "missense"})
+    counts = counts.assign(de_novo=(counts.index < 30) * 1, mutation_rate=1.5e-5, n_trios=1000)
+    assert len(load_cohort(gene_counts=counts).gene_counts) == 1000
+    message = refusal(load_cohort, gene_counts=counts[:30])
+    assert "0 of the 30 genes of the study 'study1' have no de novo mutation" in message
+    assert "the rates expect 29" in message
