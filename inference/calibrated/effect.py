@@ -87,7 +87,7 @@ class Effect:
         labels: for the tables.
         exclusive: whether just one hit is functional.
         bias_sd: the prior SD of each band's bias.
-        relatedness: by hit, its carriers over the number who are independent.
+        relatedness: by hit, the design effect of the families among its carriers.
         taken: by hit, its row in the effect that this one was taken from, if any.
     """
 

@@ -32,7 +32,10 @@ def find_families(cohort: Cohort) -> Ints | None:
 
 
 def relatedness(hits: Hits, units: Ints, families: Ints | None) -> Floats | float:
-    """By hit, its carriers over their number of families. A family counts once in a unit."""
+    """By hit, the design effect Σk² / Σk, where k is a family's number of carriers in the unit.
+
+    Relatives who share a hit are taken to share their trait too, whatever its cause.
+    """
     if families is None:
         return 1.0
     of_entry, people = (
@@ -42,8 +45,8 @@ def relatedness(hits: Hits, units: Ints, families: Ints | None) -> Floats | floa
     related = np.flatnonzero((np.bincount(families) > 1)[families[people]])
     keys = units[of_entry[related]].astype(np.int64) * len(families) + families[people[related]]
     _, cells, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    surplus = np.bincount(of_entry[related], 1 - 1 / sizes[cells], len(hits))
-    return np.asarray(np.maximum(hits.sizes, 1) / np.maximum(hits.sizes - surplus, hits.sizes == 0))
+    others = np.bincount(of_entry[related], sizes[cells] - 1, len(hits))
+    return np.asarray(1 + others / np.maximum(hits.sizes, 1))
 
 
 def relationship_components(carriers: Carriers, people: int) -> Floats | None:

@@ -30,6 +30,12 @@ def test_a_variant_of_one_family_counts_once():
     assert row(result)["variant_evidence"] < 3
 
 
+def test_a_few_unrelated_carriers_do_not_restore_a_large_family_s_weight():
+    family, others = range(30), [40, 41, 42, 43, 400, 401]
+    cohort = with_background(300, 900, {0: [[*family, *others]]})
+    assert row(fit(related(cohort, [family])))["variant_evidence"] < 3
+
+
 def test_a_gene_that_many_families_share_is_still_called():
     families = np.arange(24).reshape(12, 2)
     result = fit(related(with_background(300, 900, {0: list(families)}), families))
