@@ -19,8 +19,9 @@ _VARIANCE_RATIOS = np.append(0, np.geomspace(0.02, 200, 41))
 
 _NEWTON_STEPS = 50
 
-_LINEAR_UP_TO = 1.0
-"""One Newton step refits a logistic model well if it moves it by so many standard errors."""
+_LINEAR_UP_TO = 0.5
+"""One Newton step refits a logistic model well if it moves it by so many standard errors. From
+twice as many the refit is exact, and between them the two are blended: a fit can circle a jump."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,10 +151,13 @@ class NullModel:
         lost = self.baseline.mean[people] - self.baseline.take(people, offsets[rows, people]).mean
         scores = sparse.csr_array((lost, (rows, people)), shape=offsets.shape) @ self._whitened
         taken_up = scores @ self._whitened.T
-        far = (np.linalg.norm(scores, axis=1) > _LINEAR_UP_TO) & self.trait.binary
-        for row in np.flatnonzero(far):
+        exactness = (np.linalg.norm(scores, axis=1) / _LINEAR_UP_TO - 1).clip(0, 1)
+        for row in np.flatnonzero(exactness * self.trait.binary):
             coefficients = self._regress(self._offset - offsets[row, self._included])[0]
-            taken_up[row, self._included] = self._design @ (coefficients - self._coefficients)
+            exact = self._design @ (coefficients - self._coefficients)
+            taken_up[row, self._included] += exactness[row] * (
+                exact - taken_up[row, self._included]
+            )
         return np.asarray(offsets - taken_up)
 
     def variance_ratios(self, hits: Hits, units: Ints, weights: Floats, count: int) -> Floats:

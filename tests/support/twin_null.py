@@ -120,14 +120,15 @@ class Null:
 
     def without(self, shift):
         """The baseline with a shift taken out of the offset, and α and u refitted: by one Newton
-        step, if that is under a standard error."""
+        step up to half a standard error, exactly from a whole one, and by a blend between."""
         dropped = replace(self.baseline, predictor=self.baseline.predictor - shift)
         lost = self.baseline.mean - dropped.mean
-        if self.binary and lost @ self.hat @ lost > 1:
+        predictor = dropped.predictor + self.hat @ lost
+        if self.binary and (exactness := min(2 * np.sqrt(lost @ self.hat @ lost) - 1, 1)) > 0:
             refitted = copy(self)
             refitted.refit(self.offset - shift)
-            return refitted.baseline
-        return replace(dropped, predictor=dropped.predictor + self.hat @ lost)
+            predictor += exactness * (refitted.baseline.predictor - predictor)
+        return replace(dropped, predictor=predictor)
 
     def variance_ratio(self, x):
         """ρ of a weight for each person."""

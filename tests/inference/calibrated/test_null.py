@@ -26,6 +26,18 @@ def test_without_a_large_common_effect_the_model_is_that_of_the_covariates_alone
     assert without == pytest.approx(logit(expected), abs=0.02)
 
 
+def test_the_refit_without_a_signal_has_no_jump_as_the_signal_grows():
+    rng, carriers = np.random.default_rng(0), np.arange(PEOPLE) < 8
+    clade = (np.arange(PEOPLE) < 10)[:, None] * 1.0
+    status = 1.0 * (carriers | (rng.random(PEOPLE) < 0.1))
+    null = NullModel(Trait(status, EVERYONE, True, clade), EVERYONE)
+    null.refit(4.0 * carriers)
+
+    net = null.net_effects(np.outer(np.linspace(0, 4, 400), carriers))[:, 0]
+
+    assert np.abs(np.diff(net)).max() < 0.02
+
+
 def test_a_few_surprising_cases_do_not_hide_the_random_effect():
     rng, offset = np.random.default_rng(0), -7.0 * (np.arange(PEOPLE) < 300)
     components = rng.normal(size=(PEOPLE, 20)) / np.sqrt(20)
