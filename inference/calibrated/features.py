@@ -34,6 +34,24 @@ class GeneWeights:
         """By gene, log w."""
         return np.asarray(self._given + self.terms.to_numpy().sum(axis=1))
 
+    def balanced(self, log_factors: Floats) -> Floats:
+        """These factors on the genes' odds, tilted to average 1 and to favour no feature.
+
+        Both hold under the given weights. A factor that is blind to the trait then says nothing of
+        the number of causal genes, or of the slopes.
+        """
+        centred = self._features - softmax(self._given) @ self._features
+
+        def log_mean(tilts: Floats) -> float:
+            return float(
+                logsumexp(self._given + log_factors + centred @ tilts) - np.log(len(centred))
+            )
+
+        tilts = np.zeros(centred.shape[1])
+        if len(tilts):
+            tilts = scipy.optimize.minimize(log_mean, tilts).x
+        return np.asarray(log_factors + centred @ tilts - log_mean(tilts))
+
     def learn(self, log_bayes_factors: Floats, hyper: Hyperposterior) -> None:
         """Maximise the slopes' posterior, with the number of causal genes summed out.
 

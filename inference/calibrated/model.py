@@ -114,7 +114,8 @@ def build_layers(cohort: Cohort, evidence: Evidence, trait: Trait) -> list[Layer
     """A layer for each kind of data among whose people the trait varies."""
     layers = []
     if (variants := evidence.variants) and trait.varies_among(variants.sequenced):
-        layers.append(variant_layer(variants, trait, evidence.families, evidence.relationship))
+        kin = evidence.families, evidence.relationship
+        layers.append(variant_layer(variants, trait, *kin, gene_weights(cohort)))
     tables = {
         name: omics
         for name, omics in evidence.omics.items()

@@ -55,10 +55,7 @@ def dominant_effect(study: Study, name: str) -> Effect:
         mutated = np.bincount(
             hits.genes, hits.total(study.null.baseline.weight[:, None])[:, 0], genes
         )
-        log_blind[:] = _log_recurrence(
-            mutated,
-            len(variants.counted["truncating"][0]) > 0 and len(variants.counted["missense"][0]) > 0,
-        )[:, None, :, None]
+        log_blind[:] = _log_recurrence(mutated, study)[:, None, :, None]
     strata = burden_strata(np.bincount(hits.genes, minlength=genes))
     prior = risk_prior(shares, by_score.shape[1])
     return Effect(
@@ -87,16 +84,19 @@ def _burden_exponents(study: Study) -> tuple[Floats, Floats]:
     return np.array(constants.BURDEN_EXPONENTS), np.transpose(constants.BURDEN_SETTINGS)
 
 
-def _log_recurrence(mutated: Floats | Ints, shared: bool) -> Floats:
+def _log_recurrence(mutated: Floats | Ints, study: Study) -> Floats:
     """Genes by γ: a weight, of mean 1, that grows with the tumours in which a gene is mutated.
 
-    Tumours select their drivers, whatever the trait. Two classes share the power between them.
+    Tumours select their drivers, whatever the trait. If there are two classes, each has the root of
+    its weight. Their product then averages 1 at most, however they correlate: any more would be
+    evidence that genes are causal, in a trait that has none.
     """
-    mutated = 1 + np.minimum(mutated, np.quantile(mutated, 0.999))
-    weights = mutated[:, None] ** (
-        constants.RECURRENCE_POWER / (1 + shared) * np.array(constants.BURDEN_EXPONENTS)
+    log_counts = np.log1p(np.minimum(mutated, np.quantile(mutated, 0.999)))
+    powers = constants.RECURRENCE_POWER * np.array(constants.BURDEN_EXPONENTS)
+    classes = sum(len(rows) > 0 for rows, _ in study.variants.counted.values())
+    return (
+        np.column_stack([study.weights.balanced(power * log_counts) for power in powers]) / classes
     )
-    return np.asarray(np.log(weights / weights.mean(axis=0)))
 
 
 def risk_prior(exponents: Floats, curves: int) -> StatePrior:

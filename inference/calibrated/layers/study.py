@@ -10,6 +10,7 @@ from ... import constants
 from ...evidence.hits import Hits
 from ...evidence.variant_classes import SCORE_BINS, Variants
 from ..effect import Labels
+from ..features import GeneWeights
 from ..null import NullModel
 
 BIN_RATIO = 1.4
@@ -30,6 +31,7 @@ class Study:
         shifts: by variant, the shift in its baseline that is due to missing calls.
         bands: by variant, its band of frequency times 3, plus its place in `CLASSES`.
         families: by person, if relatives were kept.
+        weights: the genes' prior.
     """
 
     variants: Variants
@@ -38,9 +40,12 @@ class Study:
     shifts: Floats
     bands: Ints
     families: Ints | None
+    weights: GeneWeights
 
     @classmethod
-    def of(cls, variants: Variants, null: NullModel, families: Ints | None) -> Self:
+    def of(
+        cls, variants: Variants, null: NullModel, families: Ints | None, weights: GeneWeights
+    ) -> Self:
         """Under a null model that has no offset yet."""
         carriers = variants.carriers
         shifts: Floats = np.zeros(len(carriers.genes))
@@ -49,7 +54,15 @@ class Study:
         limits = np.maximum(np.multiply(constants.RARE_BANDS, variants.people), 2)
         classes = np.where(carriers.truncating, 0, 1 + (variants.kinds >= SCORE_BINS // 2))
         bands = (len(CLASSES) * np.searchsorted(limits, carriers.counts) + classes).astype(np.int8)
-        return cls(variants, null, null.trait.patients(variants.sequenced), shifts, bands, families)
+        return cls(
+            variants,
+            null,
+            null.trait.patients(variants.sequenced),
+            shifts,
+            bands,
+            families,
+            weights,
+        )
 
     @property
     def genes(self) -> int:

@@ -9,6 +9,7 @@ import pandas as pd
 from ....runtime.arrays import Floats, Ints
 from ... import constants
 from ...evidence.variant_classes import Variants
+from ..features import GeneWeights
 from ..layer import Architecture, Layer
 from ..null import NullModel, Trait
 from .affected import TYPICAL_LEVELS
@@ -19,7 +20,11 @@ from .study import Study
 
 
 def variant_layer(
-    variants: Variants, trait: Trait, families: Ints | None, components: Floats | None
+    variants: Variants,
+    trait: Trait,
+    families: Ints | None,
+    components: Floats | None,
+    weights: GeneWeights,
 ) -> Layer:
     """`components` give the covariance of a random effect, if relatives were kept."""
     weight: Floats | float
@@ -29,7 +34,7 @@ def variant_layer(
     null = NullModel(
         trait, variants.sequenced, covariates=covariates, components=components, weight=weight
     )
-    study = Study.of(variants, null, families)
+    study = Study.of(variants, null, families, weights)
     effects = {
         name: dominant_effect(study, name)
         for name in ("truncating", "missense")
