@@ -31,7 +31,7 @@ def fit_calibrated(
 ) -> Posteriors:
     """Fit the cohort's trait to the evidence, which may have been prepared from more people."""
     trait, weights = describe_trait(cohort, evidence.samples), gene_weights(cohort)
-    layers = build_layers(cohort, evidence, trait)
+    layers = build_layers(cohort, evidence, trait, weights)
     # These two look at the null models before any gene has entered them.
     warnings = check_nulls(layers)
     tests = {key: _test(effect) for layer in layers for key, effect in layer.effects.items()}
@@ -110,12 +110,14 @@ def expected_trait(cohort: Cohort) -> Floats:
     return NullModel(trait, trait.known, covariates=counts).baseline.mean
 
 
-def build_layers(cohort: Cohort, evidence: Evidence, trait: Trait) -> list[Layer]:
+def build_layers(
+    cohort: Cohort, evidence: Evidence, trait: Trait, weights: GeneWeights
+) -> list[Layer]:
     """A layer for each kind of data among whose people the trait varies."""
     layers = []
     if (variants := evidence.variants) and trait.varies_among(variants.sequenced):
         kin = evidence.families, evidence.relationship
-        layers.append(variant_layer(variants, trait, *kin, gene_weights(cohort)))
+        layers.append(variant_layer(variants, trait, *kin, weights))
     tables = {
         name: omics
         for name, omics in evidence.omics.items()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from genemech.inference import constants
-from genemech.inference.calibrated.model import build_layers, describe_trait
+from genemech.inference.calibrated.model import build_layers, describe_trait, gene_weights
 from genemech.inference.evidence.prepared import prepare_evidence
 from support.carriers import cohort_of
 from support.manual import manual_page
@@ -22,7 +22,8 @@ def test_the_worked_example():
 
     cohort = cohort_of(2000, 4000, [0] * 14, [*range(12), 3000, 4000])
     evidence = prepare_evidence(cohort)
-    (layer,) = build_layers(cohort, evidence, describe_trait(cohort, evidence.samples))
+    trait = describe_trait(cohort, evidence.samples)
+    (layer,) = build_layers(cohort, evidence, trait, gene_weights(cohort))
     effect = layer.effects["truncating"]
     effect.bias[:], effect.variance_ratios[:] = 0, 1
     by_setting = effect.prior.average(np.exp(effect.weigh().log_table))[0, 0]

@@ -7,7 +7,7 @@ import pytest
 
 from genemech import fit
 from genemech.cohort.quality.record import Check, Quality
-from genemech.inference.calibrated.model import build_layers, describe_trait
+from genemech.inference.calibrated.model import build_layers, describe_trait, gene_weights
 from genemech.inference.evidence.prepared import prepare_evidence
 from support.carriers import row, with_background
 
@@ -53,6 +53,7 @@ def test_alleles_that_affected_siblings_share_make_no_surplus_in_cases():
     cohort = related(with_background(300, 600, planted), families)
     evidence = prepare_evidence(cohort)
 
-    (layer,) = build_layers(cohort, evidence, describe_trait(cohort, evidence.samples))
+    trait = describe_trait(cohort, evidence.samples)
+    (layer,) = build_layers(cohort, evidence, trait, gene_weights(cohort))
 
     assert layer.effects["truncating"].log_surplus.max() < 0.05
