@@ -99,6 +99,7 @@ def test_the_summary_lists_the_known_drivers_and_counts_the_splits_with_no_call(
     assert all(
         posterior == "not in the data" or float(posterior) < 0.5 for *_, posterior, _ in others
     )
+    assert all(rank == "" or int(rank.replace(",", "")) > 10 for *_, rank in others[-2:])
     one_false_call = fits.assign(calls=1 * (fits["split"] == 1))
     assert summarise(one_false_call, genes, tumours).count("| 1 of 2 | 0.50 |") == 4
 
